@@ -1,0 +1,41 @@
+import type { SolverName } from '../solvers/node-plan.ts';
+
+export type FleetStatus = 'converged' | 'budget' | 'partitioned' | 'infeasible' | 'unbounded' | 'diverged';
+
+export interface NodeResult {
+  id: string;
+  up: boolean;
+  x: number[];
+  /** What this node sent. */
+  frames: number;
+  bytes: number;
+}
+
+/** What `sim --json` and `up --json` print. */
+export interface Result {
+  status: FleetStatus;
+  /** What the status means for this run, and what to do about it. */
+  message: string;
+  solver: SolverName;
+  seed: number;
+  /** Seconds: virtual ones in the simulator. */
+  time: number;
+  iterations: number;
+  frames: number;
+  bytes: number;
+  /** Evaluations of a node's gradient, over the whole fleet. */
+  gradients: number;
+  /** The summed cost of the nodes that are up, at the mean of their estimates. */
+  objective: number;
+  /** The furthest that an estimate lies from that mean, relative to its size. */
+  disagreement: number;
+  variables: string[];
+  nodes: NodeResult[];
+  warnings: string[];
+  /** For `grp`. */
+  lambda?: number;
+  /** With `problem.test`: the share of labels that the answer gets right, or its root-mean-square error. */
+  test?: { rows: number; accuracy?: number; rmse?: number };
+  /** With `samples`: the relative distance from the optimum of the windows, taken just before each new row. */
+  tracking?: { mean: number; worst: number };
+}

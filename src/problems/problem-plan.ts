@@ -1,0 +1,95 @@
+import type { CustomProblem } from './problem.ts';
+
+/** `count` rows of `width` numbers, row after row, and a target for each. */
+export interface DenseRows {
+  layout: 'dense';
+  count: number;
+  width: number;
+  values: Float64Array;
+  targets: Float64Array;
+}
+
+/** Compressed rows: row i holds the entries `starts[i]` up to `starts[i + 1]`. Columns count from 0. */
+export interface SparseRows {
+  layout: 'sparse';
+  count: number;
+  width: number;
+  starts: Int32Array;
+  columns: Int32Array;
+  values: Float64Array;
+  targets: Float64Array;
+}
+
+export type Rows = DenseRows | SparseRows;
+
+export const LOSSES = ['squared', 'huber', 'logistic', 'hinge', 'squared-hinge', 'smooth-hinge'] as const;
+export type LossName = (typeof LOSSES)[number];
+
+export interface FitPlan {
+  kind: 'fit';
+  loss: LossName;
+  /** The features, without a column for the intercept. Labels are −1 or 1. */
+  rows: Rows;
+  intercept: boolean;
+  /** This node's share of the scenario's `l2`. */
+  l2: number;
+  delta: number;
+  smoothing: number;
+  /** With live samples: how many of the latest rows to keep. */
+  window?: number;
+}
+
+export interface LocatePlan {
+  kind: 'locate';
+  /** A row is a position, and its target a range. */
+  rows: DenseRows;
+  sharpness: number;
+  epsilon: number;
+  window?: number;
+}
+
+/** s(t) = A s(t − 1) + B u(t) for t = 1 … horizon. */
+export interface Dynamics {
+  A: number[][];
+  B: number[][];
+  initial: number[];
+  horizon: number;
+}
+
+export interface ControlPlan {
+  kind: 'control';
+  dynamics: Dynamics;
+  /** Left out for a node that only relays, and pays nothing. */
+  target?: number[];
+  linearEffort: number;
+  quadraticEffort: number;
+}
+
+export interface CustomPlan {
+  kind: 'custom';
+  /** What the user's module built for this node: the one part of a plan that is not plain data. */
+  problem: CustomProblem;
+}
+
+export type CostPlan = FitPlan | LocatePlan | ControlPlan | CustomPlan | { kind: 'none' };
+
+export type ConstraintPlan =
+  /** A side without a bound is infinite. */
+  | { kind: 'box'; lower: number[]; upper: number[] }
+  | { kind: 'halfspace'; a: number[]; b: number; spread?: number; noise?: number; confidence?: number }
+  | { kind: 'hyperplane'; a: number[]; b: number }
+  | { kind: 'ball'; center: number[]; radius: number }
+  /** A row is a, and its target b. */
+  | { kind: 'halfspaces'; rows: DenseRows }
+  | { kind: 'terminal'; dynamics: Dynamics; a: number[]; b: number; spread: number };
+
+/** One node's part of the problem. */
+export interface ProblemPlan {
+  dimension: number;
+  cost: CostPlan;
+  constraints: ConstraintPlan[];
+  /** Whether any node of the fleet has a constraint, or may learn of one. */
+  constrained: boolean;
+  /** Room for halfspaces that the host reveals later; when it is full, the oldest is forgotten. */
+  revealedMax?: number;
+}

@@ -1,0 +1,23 @@
+export interface NeighbourPlan {
+  /** The neighbour's place in the roster, which is its address in frames. */
+  index: number;
+  /** This node can send to the neighbour. */
+  outgoing: boolean;
+  /** The neighbour can send to this node. */
+  incoming: boolean;
+}
+
+/** A node's place in the network. */
+export interface LinkPlan {
+  /** This node's place in the roster, from 0. */
+  index: number;
+  fleetSize: number;
+  /** In rising order of index. */
+  neighbours: NeighbourPlan[];
+  /** A whole number, 1 or more. */
+  periodMs: number;
+  /** The longest frame in bytes; left out, there is no limit. */
+  mtu?: number;
+  /** A 31-bit digest of all that nodes must agree on. A neighbour with another is refused. */
+  fingerprint: number;
+}

@@ -1,0 +1,35 @@
+import type { Arena } from '../math/arena.ts';
+import type { Vector } from '../math/vector.ts';
+
+/** `partial` is `converged` for fewer nodes than the roster lists. */
+export type NodeStatus =
+  'solving' | 'converged' | 'partial' | 'budget' | 'infeasible' | 'unbounded' | 'diverged';
+
+/** An estimate with a larger entry than this, after projection, has diverged. */
+export const DIVERGED_BEYOND = 1e12;
+
+/** The most owners or variables that a verdict can name. */
+export const NAMED_MAX = 16;
+
+/** What a node believes. Its exchange writes this, and its host reads it. */
+export class Standing {
+  readonly x: Vector;
+  status: NodeStatus = 'solving';
+  /** How many nodes a tree solver's answer covers; 0 for the methods that cannot know. */
+  members = 0;
+  /** Which nodes those are: their `coverOf`, joined by `joinCovers`. */
+  cover = 0;
+  /**
+   * With `infeasible`, the roster indices of the nodes whose constraints conflict. With an answer,
+   * the variables that the data leaves undetermined.
+   */
+  readonly named: Int32Array;
+  namedCount = 0;
+  /** Exchanges begun for pair gossip, outer iterations for `dnc` and `mdnc`, and otherwise rounds. */
+  iterations = 0;
+
+  constructor(arena: Arena, dimension: number) {
+    this.x = arena.floats(dimension);
+    this.named = arena.integers(NAMED_MAX);
+  }
+}

@@ -1,0 +1,97 @@
+import type { DenseRows, Rows } from '../problems/problem-plan.ts';
+import type { NodePlan, SolverName } from '../solvers/node-plan.ts';
+
+// Nodes are named here by their place in `Scenario.ids`.
+
+/** One direction of a link. */
+export interface Arc {
+  from: number;
+  to: number;
+  delivery: number;
+}
+
+export type NetworkEvent = { atMs: number } & (
+  | { kind: 'crash' | 'restart'; node: number }
+  /** Each pair is one direction, so the file's `cut` lists both and its `cutOneWay` only one. */
+  | { kind: 'cut'; arcs: [from: number, to: number][] }
+  | { kind: 'heal' }
+);
+
+/** The network as it really is. Only the simulator and `up` read this; an agent has its `LinkPlan`. */
+export interface Network {
+  arcs: Arc[];
+  /** Where each node stands, for the topologies that say. */
+  positions?: [x: number, y: number][];
+  periodMs: number;
+  drop: number;
+  duplicate: number;
+  corrupt: number;
+  delayMinMs: number;
+  delayMaxMs: number;
+  linkFailure: number;
+  /** Each direction is silent for this share of the time, in spells of this mean length. */
+  burst?: { share: number; lengthMs: number };
+  /** Each node's clock runs at a rate drawn from 1 ± clockDrift. */
+  clockDrift: number;
+  /** In order of time. */
+  events: NetworkEvent[];
+}
+
+/** A limit that the file leaves out is infinite. */
+export interface Stop {
+  tolerance: number;
+  timeMs: number;
+  frames: number;
+  iterations: number;
+}
+
+/** Where a device gets one column of its rows. */
+export type SampleSource =
+  | { kind: 'pin'; pin: string; scale: number; offset: number }
+  | {
+      kind: 'device';
+      device: string;
+      controller?: string;
+      pin?: string;
+      read: string;
+      scale: number;
+      offset: number;
+    }
+  /** `{node}` in the topic stands for the node's id. */
+  | { kind: 'topic'; topic: string; field?: string; scale: number; offset: number };
+
+export interface Samples {
+  everyMs: number;
+  window: number;
+  /** The columns that make up a row: the features or position, then the target. */
+  columns: string[];
+  /** A column without a source comes from standard input. */
+  sources: Map<string, SampleSource>;
+  /** Turns a reading of the last column into the row's target: a label, a range or a number. NaN if it is none. */
+  toTarget(reading: number | string): number;
+  /** For each node, the rows of `problem.data` that `sim` and `up` feed it. Plans start with none. */
+  replay: DenseRows[];
+}
+
+/** A scenario file, checked and resolved. */
+export interface Scenario {
+  file: string;
+  name: string;
+  ids: string[];
+  variables: string[];
+  solver: SolverName;
+  /** Why this solver runs, as a phrase. */
+  solverReason: string;
+  /** One for each id. When the file was loaded for one device, the others' plans hold no rows. */
+  plans: NodePlan[];
+  network: Network;
+  stop: Stop;
+  samples?: Samples;
+  /** Held-out rows, to score the answer. */
+  test?: Rows;
+  /** For `grp`: the second-largest eigenvalue of the expected gossip matrix. */
+  lambda?: number;
+  /** How each data file was read, a sentence each. */
+  readings: string[];
+  warnings: string[];
+}

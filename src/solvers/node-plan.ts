@@ -1,0 +1,54 @@
+import type { ProblemPlan } from '../problems/problem-plan.ts';
+import type { LinkPlan } from '../runtime/link-plan.ts';
+
+export const TREE_SOLVERS = ['newton', 'lbfgs', 'epoch'] as const;
+export const ROUND_SOLVERS = ['drp', 'dgd', 'dng', 'mdng', 'dnc', 'mdnc'] as const;
+export const SOLVERS = [...TREE_SOLVERS, 'grp', ...ROUND_SOLVERS, 'push'] as const;
+export type SolverName = (typeof SOLVERS)[number];
+
+export const PROJECTIONS = ['last', 'average', 'parallel', 'intersection'] as const;
+
+/** scale / k^power; a constant step has power 0. */
+export interface StepPlan {
+  scale: number;
+  power: number;
+  balanced: boolean;
+}
+
+/** How many projections update k makes, and how they are combined. A fixed batch has growth 1. */
+export interface BatchPlan {
+  start: number;
+  growth: number;
+  projection: (typeof PROJECTIONS)[number];
+}
+
+/** What the methods on neighbour rounds know of the weight matrix. */
+export interface MixingPlan {
+  /** One for each of `LinkPlan.neighbours`. */
+  weights: number[];
+  /** The factor by which a round is expected to shrink disagreement: μ̄ of Jakovetić et al. */
+  contraction: number;
+  consensus: 'spectral' | 'growing';
+}
+
+export interface SolverPlan {
+  name: SolverName;
+  /** `stop.tolerance`, by which the tree solvers judge themselves. */
+  tolerance: number;
+  /** Left out, the fleet works out a safe step. */
+  step?: StepPlan;
+  batch: BatchPlan;
+  mixing?: MixingPlan;
+  /** `epoch`'s μ₁, ε and ε_f. Left out, the solver chooses. */
+  smoothing?: number;
+  finalSmoothing?: number;
+  progress?: number;
+}
+
+/** Everything that one node knows before it starts. */
+export interface NodePlan {
+  id: string;
+  links: LinkPlan;
+  problem: ProblemPlan;
+  solver: SolverPlan;
+}
