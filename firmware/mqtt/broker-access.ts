@@ -1,0 +1,88 @@
+import { readFileSync } from 'node:fs';
+import { InputError } from '../../src/scenario/input-error.ts';
+
+export const PASSWORD_VARIABLE = 'MOTEWISE_MQTT_PASSWORD';
+
+/** The flags of cli/broker-flags.ts. All but the URL and the user name are paths. */
+export interface BrokerFlags {
+  mqtt?: string;
+  mqttUser?: string;
+  mqttPasswordFile?: string;
+  mqttCa?: string;
+  mqttCert?: string;
+  mqttKey?: string;
+}
+
+/** How to reach a broker and log in. */
+export interface BrokerAccess {
+  /** Without user or password, so it is safe to show. */
+  url: string;
+  username?: string;
+  password?: string;
+  /** PEM text. */
+  ca?: string;
+  cert?: string;
+  key?: string;
+}
+
+export function readFlagFile(flag: string, path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    throw new InputError(`${flag}: cannot read ${path}: ${(error as NodeJS.ErrnoException).code}`);
+  }
+}
+
+function readPem(flag: string, path: string | undefined): string | undefined {
+  if (path === undefined) return undefined;
+  const text = readFlagFile(flag, path).toString();
+  if (!text.includes('-----BEGIN ')) throw new InputError(`${flag}: ${path} is not in PEM format.`);
+  return text;
+}
+
+/** Never quotes the text, which may hold a password. */
+function parseUrl(text: string): URL {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (!url?.hostname || !['mqtt:', 'mqtts:'].includes(url.protocol)) {
+    throw new InputError('--mqtt: expected mqtt://HOST[:PORT] or mqtts://HOST[:PORT].');
+  }
+  if (url.password) {
+    throw new InputError(
+      `--mqtt: every user of this machine can read a password in a URL. Set ${PASSWORD_VARIABLE}, or use --mqtt-password-file.`,
+    );
+  }
+  return url;
+}
+
+/** Undefined without `--mqtt`. */
+export function readBrokerAccess(flags: BrokerFlags): BrokerAccess | undefined {
+  const { mqtt, mqttUser, mqttPasswordFile, mqttCa, mqttCert, mqttKey } = flags;
+  if (mqtt === undefined) {
+    if (mqttUser ?? mqttPasswordFile ?? mqttCa ?? mqttCert ?? mqttKey) {
+      throw new InputError('The --mqtt-… flags need --mqtt URL.');
+    }
+    return undefined;
+  }
+  const url = parseUrl(mqtt);
+  if (url.protocol === 'mqtt:' && (mqttCa ?? mqttCert ?? mqttKey)) {
+    throw new InputError('--mqtt: certificates need an mqtts:// URL; mqtt:// is not encrypted.');
+  }
+  if (!mqttCert !== !mqttKey) throw new InputError('--mqtt-cert and --mqtt-key go together.');
+  const username = mqttUser ?? (decodeURIComponent(url.username) || undefined);
+  const password = mqttPasswordFile
+    ? readFlagFile('--mqtt-password-file', mqttPasswordFile)
+        .toString()
+        .replace(/\r?\n$/, '')
+    : process.env[PASSWORD_VARIABLE] || undefined;
+  if (password !== undefined && username === undefined) {
+    throw new InputError(`A password (${mqttPasswordFile ?? PASSWORD_VARIABLE}) needs --mqtt-user NAME.`);
+  }
+  return {
+    url: `${url.protocol}//${url.host}`,
+    username,
+    password,
+    ca: readPem('--mqtt-ca', mqttCa),
+    cert: readPem('--mqtt-cert', mqttCert),
+    key: readPem('--mqtt-key', mqttKey),
+  };
+}

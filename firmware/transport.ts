@@ -1,0 +1,20 @@
+/**
+ * Hands one frame to the node; the bytes need only last for the call. `via` is the roster index of the
+ * neighbour that the link vouches for, or −1 on a shared bus.
+ */
+export type Deliver = (frame: Uint8Array, via: number) => void;
+
+/** Tells the operator one line. A fault that persists is told once, not at every retry. */
+export type Log = (message: string) => void;
+
+/** A way to some of a node's neighbours. It is built with a `Deliver`, and reopens itself until closed. */
+export interface Transport {
+  /** Why frames cannot pass just now, in words. */
+  readonly fault: string | undefined;
+  /**
+   * Sends the first `length` bytes to the node with roster index `to`, or loses them: the agent retries,
+   * so nothing is kept while the link is down. The caller reuses `frame`. Never calls `Deliver`.
+   */
+  send(to: number, frame: Uint8Array, length: number): void;
+  close(): Promise<void>;
+}
