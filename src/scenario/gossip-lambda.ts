@@ -14,17 +14,23 @@ export function gossipLambda(count: number, arcs: Arc[]): number {
     degrees[from]++;
     degrees[to]++;
   }
-  // E[W] = I − 𝓛/(2·count), for the Laplacian 𝓛 with these weights. The search is on −𝓛,
+  // E[W] = I − 𝓛/(2·count), for the Laplacian 𝓛 with these weights. The search is on I − 𝓛/span,
   // whose eigenvalues do not crowd together as the fleet grows.
   const weights = Float64Array.from(links, ({ from, to }) => 1 / degrees[from] + 1 / degrees[to]);
+  const sums = new Float64Array(count);
+  links.forEach(({ from, to }, i) => {
+    sums[from] += weights[i];
+    sums[to] += weights[i];
+  });
+  const span = 2 * sums.reduce((largest, sum) => Math.max(largest, sum), 1);
   const { value } = slowestMode(count, (product, x) => {
-    product.fill(0);
+    product.set(x);
     for (let i = 0; i < links.length; i++) {
       const { from, to } = links[i];
-      const flow = weights[i] * (x[from] - x[to]);
+      const flow = (weights[i] / span) * (x[from] - x[to]);
       product[from] -= flow;
       product[to] += flow;
     }
   });
-  return Math.min(1, 1 + value / (2 * count));
+  return 1 - ((1 - value) * span) / (2 * count);
 }
