@@ -1,0 +1,44 @@
+import type { ProblemPlan } from '../problems/problem-plan.ts';
+import type { SolverName } from '../solvers/node-plan.ts';
+import { LIMITS } from './limits.ts';
+import type { Graph } from './network/graph.ts';
+import { isHinge } from './problem/fit.ts';
+import { counted } from './wording.ts';
+
+/** Up to here a Hessian costs less radio than the rounds that `lbfgs` would add. */
+const FEW_VARIABLES = 64;
+/** With constraints the other choice is `grp`, which is never exact, so `newton` is worth more. */
+const FEW_CONSTRAINED_VARIABLES = 200;
+
+export const PROJECTING_SOLVERS: SolverName[] = ['newton', 'grp', 'drp', 'push'];
+const ACCELERATED_SOLVERS: SolverName[] = ['dng', 'mdng', 'dnc', 'mdnc'];
+
+export interface Choice {
+  solver: SolverName;
+  reason: string;
+}
+
+function needsOneWayLinks(graph: Graph): boolean {
+  return graph.parts('both ways').length > 1 && graph.parts('any').length === 1;
+}
+
+export function chooseSolver({ dimension, constrained, cost }: ProblemPlan, graph: Graph): Choice {
+  const size = counted(dimension, 'variable');
+  if (needsOneWayLinks(graph)) return { solver: 'push', reason: 'two-way links alone do not connect the fleet' };
+  // A device cannot see whether a custom module constrains another node, and all must choose alike.
+  const few = constrained || cost.kind === 'custom' ? FEW_CONSTRAINED_VARIABLES : FEW_VARIABLES;
+  if (dimension <= few) return { solver: 'newton', reason: `with ${size}, a Hessian is cheap to send` };
+  if (constrained && cost.kind !== 'custom') return { solver: 'grp', reason: `${size} are too many for newton, and there are constraints` };
+  return { solver: 'lbfgs', reason: `${size} are too many for newton, and there are no constraints` };
+}
+
+/** Why the solver cannot honour the problem, if it cannot. */
+export function objectionTo(solver: SolverName, { dimension, constrained, cost }: ProblemPlan, graph: Graph): string | undefined {
+  const loss = cost.kind === 'fit' ? cost.loss : undefined;
+  if (solver !== 'push' && needsOneWayLinks(graph)) return 'needs two-way links, and those alone do not connect the fleet';
+  if (constrained && !PROJECTING_SOLVERS.includes(solver)) return 'cannot honour constraints';
+  if (solver === 'newton' && dimension > LIMITS.newtonVariables) return `has a limit of ${counted(LIMITS.newtonVariables, 'variable')}`;
+  if (solver === 'epoch' && !(loss && isHinge(loss))) return 'solves only a fit with a hinge loss';
+  if (loss === 'hinge' && ACCELERATED_SOLVERS.includes(solver)) return 'needs a smooth cost, which the hinge loss is not';
+  return undefined;
+}

@@ -1,0 +1,107 @@
+import { dirname, parse } from 'node:path';
+import * as v from 'valibot';
+import { hashText } from '../math/hash.ts';
+import { type MixingPlan, type NodePlan, ROUND_SOLVERS, type SolverName } from '../solvers/node-plan.ts';
+import { PROJECTING_SOLVERS } from './choose-solver.ts';
+import { gossipLambda } from './gossip-lambda.ts';
+import { Loading } from './loading.ts';
+import { planMixing } from './mixing.ts';
+import { planNetwork } from './network/plan-network.ts';
+import { Place } from './place.ts';
+import { planSolver, planStop, settleSolver, warnOfUnusedKeys } from './plan-solver.ts';
+import { planProblem } from './problem/plan-problem.ts';
+import { planSamples } from './problem/samples.ts';
+import type { Network, Scenario } from './scenario.ts';
+import { readDocument } from './schema/read-document.ts';
+import { checkDocument, type SolverSection, solverName } from './schema/scenario-schema.ts';
+import { isMapping, type Mapping } from './schema/values.ts';
+
+export interface LoadOptions {
+  /** Runs this solver instead of the file's. */
+  solver?: string;
+  /** A device's id: keep only its rows, and need no other node's file. */
+  only?: string;
+  /** A partial scenario. Each key of its sections replaces the file's, or with `undefined` removes it. */
+  overrides?: Mapping;
+}
+
+function withOverrides(document: unknown, overrides: Mapping = {}): unknown {
+  if (!isMapping(document)) return document;
+  const merged = Object.entries(overrides).map(([key, value]) => {
+    const base = document[key];
+    return [key, isMapping(base) && isMapping(value) ? { ...base, ...value } : value];
+  });
+  return { ...document, ...Object.fromEntries(merged) };
+}
+
+function askedSolver(name: string, place: Place): SolverSection['name'] {
+  const result = v.safeParse(solverName, name);
+  if (!result.success) throw place.error(result.issues[0].message);
+  return result.output;
+}
+
+function mixingOf(section: SolverSection, name: SolverName, count: number, { arcs, linkFailure }: Network): MixingPlan[] | undefined {
+  const solver = ROUND_SOLVERS.find((candidate) => candidate === name);
+  const { weights = 'metropolis', consensus = 'spectral' } = section;
+  return solver && planMixing(count, arcs, { solver, weights, consensus, linkFailure });
+}
+
+async function resolve(input: unknown, file: string, place: Place, options: LoadOptions): Promise<Scenario> {
+  const document = checkDocument(withOverrides(input, options.overrides), place);
+  const loading = new Loading(dirname(file));
+  const { roster, graph, network } = planNetwork(document.network, place.at('network'), loading);
+  const { ids } = roster;
+  const only = options.only === undefined ? undefined : roster.require(options.only, place.at('network'));
+  const fleet = { roster, loading, only, window: document.samples?.window };
+  const problem = await planProblem(document.problem, place.at('problem'), fleet);
+  const { variables, parts } = problem;
+
+  const solverPlace = options.solver === undefined ? place.at('solver', 'name') : new Place(`${file}: --solver`);
+  const asked = options.solver === undefined ? document.solver.name : askedSolver(options.solver, solverPlace);
+  const { solver, reason } = settleSolver(asked, parts[0], graph, solverPlace);
+  if (options.solver === undefined) warnOfUnusedKeys(document.solver, solver, place.at('solver'), loading);
+  const stop = planStop(document.stop, solver, parts[0]);
+  const shared = planSolver(document.solver, solver, stop.tolerance);
+  const mixing = mixingOf(document.solver, solver, ids.length, network);
+
+  // A device cannot see whether a custom module constrains another node, so every node leaves room.
+  const constrained = document.problem.kind === 'custom' ? PROJECTING_SOLVERS.includes(solver) : parts[0].constrained;
+  const { mtu } = document.network;
+  const method = [solver, shared.step, mixing && [document.solver.weights ?? 'metropolis', mixing[0].consensus]];
+  const fingerprint = hashText(JSON.stringify([ids, variables, document.problem.kind, problem.agreed, constrained, method, mtu]));
+  const plans = ids.map(
+    (id, index): NodePlan => ({
+      id,
+      links: { index, fleetSize: ids.length, neighbours: graph.neighbours[index], periodMs: network.periodMs, mtu, fingerprint },
+      problem: { ...parts[index], constrained },
+      solver: mixing ? { ...shared, mixing: mixing[index] } : shared,
+    }),
+  );
+  return {
+    file,
+    name: document.name ?? parse(file).name,
+    ids,
+    variables,
+    solver,
+    solverReason: reason,
+    plans,
+    network,
+    stop,
+    samples: document.samples && planSamples(document.samples, problem, place.at('samples')),
+    test: problem.test,
+    lambda: solver === 'grp' && only === undefined ? gossipLambda(ids.length, network.arcs) : undefined,
+    readings: loading.readings,
+    warnings: loading.warnings,
+  };
+}
+
+/** Reads a scenario file and the data that it names, and makes each node's plan. Throws `InputError`. */
+export async function loadScenario(file: string, options: LoadOptions = {}): Promise<Scenario> {
+  const { document, place } = readDocument(file);
+  return resolve(document, file, place, options);
+}
+
+/** As `loadScenario`, for a document in memory. `file` names it in messages, and anchors its relative paths. */
+export async function resolveScenario(document: unknown, options: LoadOptions & { file: string }): Promise<Scenario> {
+  return resolve(document, options.file, new Place(options.file), options);
+}

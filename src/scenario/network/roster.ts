@@ -1,0 +1,39 @@
+import { plainNumber } from '../data/cell.ts';
+import type { Place } from '../place.ts';
+import { quote, suggest } from '../wording.ts';
+
+/** What is left of an id that has passed through a spreadsheet: `1.0` and `01` are both 1. */
+export function valueOf(id: string): string {
+  const number = plainNumber(id);
+  // Beyond 15 digits, two serial numbers can round to one value.
+  return Math.abs(number) < 1e15 ? String(number) : id.normalize().toLowerCase();
+}
+
+/** The fleet's ids, in the order that gives each node its address. */
+export class Roster {
+  private readonly exact = new Map<string, number>();
+  private readonly byValue = new Map<string, number | undefined>();
+
+  constructor(readonly ids: string[]) {
+    for (const [index, id] of ids.entries()) {
+      this.exact.set(id, index);
+      this.byValue.set(valueOf(id), this.byValue.has(valueOf(id)) ? undefined : index);
+    }
+  }
+
+  /** The node with this id, or else the only one with its value. */
+  find(id: string): number | undefined {
+    return this.exact.get(id) ?? this.byValue.get(valueOf(id));
+  }
+
+  /** For an id typed in the scenario. */
+  require(id: string, place: Place): number {
+    const index = this.find(id);
+    if (index === undefined) throw place.error(this.unknown(id));
+    return index;
+  }
+
+  unknown(id: string): string {
+    return `the network has no node ${quote(id)}. ${suggest(id, this.ids, 'nodes')}`;
+  }
+}

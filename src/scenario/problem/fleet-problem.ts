@@ -1,0 +1,28 @@
+import type { ConstraintPlan, CostPlan, DenseRows, Rows } from '../../problems/problem-plan.ts';
+import type { Loading } from '../loading.ts';
+import type { Roster } from '../network/roster.ts';
+import type { Samples } from '../scenario.ts';
+
+/** The fleet for which a problem is planned. */
+export interface Fleet {
+  roster: Roster;
+  loading: Loading;
+  /** The one node whose rows are wanted, on a device. */
+  only?: number;
+  /** With live samples: the rows that a node keeps. */
+  window?: number;
+}
+
+/** What one kind of problem makes of its section. */
+export interface FleetProblem {
+  variables: string[];
+  /** One for each node. */
+  costs: CostPlan[];
+  /** What every node knows, before the `constraints` list. */
+  constraints?: ConstraintPlan[];
+  /** The parameters on which all nodes must agree, for the fingerprint. */
+  agreed: unknown[];
+  test?: Rows;
+  /** For a problem made of named columns, which live samples can fill. */
+  live?: Pick<Samples, 'columns' | 'toTarget'> & { replay: DenseRows[] };
+}

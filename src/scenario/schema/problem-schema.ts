@@ -1,0 +1,81 @@
+import * as v from 'valibot';
+import { LOSSES } from '../../problems/problem-plan.ts';
+import { LIMITS } from '../limits.ts';
+import { choice, finite, flag, kinds, list, named, nonNegative, numberWhere, oneOrMore, orEmpty, positive, section, whole, word } from './values.ts';
+
+const vector = oneOrMore(finite);
+const matrix = oneOrMore(vector);
+const bound = numberWhere('a number', (value) => !Number.isNaN(value));
+const bounds = v.optional(v.lazy((input) => (Array.isArray(input) ? list(bound) : bound)));
+const nodes = v.optional(oneOrMore(word));
+const owner = v.optional(word);
+
+const constraint = kinds({
+  box: { lower: bounds, upper: bounds, nodes },
+  halfspace: {
+    a: vector,
+    b: finite,
+    spread: v.optional(nonNegative),
+    noise: v.optional(nonNegative),
+    confidence: v.optional(numberWhere('a number between 0.5 and 1', (value) => value >= 0.5 && value < 1)),
+    nodes,
+  },
+  hyperplane: { a: vector, b: finite, nodes },
+  ball: { center: vector, radius: positive, nodes },
+  halfspaces: { data: word, owner, a: oneOrMore(word), b: word, nodes },
+});
+
+const anyKind = {
+  constraints: orEmpty(list(constraint), []),
+  revealed: v.optional(whole(1, LIMITS.window)),
+};
+
+export const problemSchema = kinds({
+  fit: {
+    loss: v.optional(choice(LOSSES), 'squared'),
+    data: v.optional(word),
+    features: v.optional(oneOrMore(word)),
+    target: v.optional(word),
+    owner,
+    intercept: v.optional(flag, true),
+    l2: v.optional(nonNegative),
+    delta: v.optional(positive),
+    smoothing: v.optional(positive),
+    positive: v.optional(word),
+    test: v.optional(word),
+    width: v.optional(whole(1, LIMITS.variables)),
+    ...anyKind,
+  },
+  locate: {
+    data: v.optional(word),
+    owner,
+    position: list(word),
+    sharpness: v.optional(positive, 2),
+    epsilon: v.optional(positive, 0.1),
+    range: v.optional(word),
+    signal: v.optional(section({ column: word, reference: finite, exponent: positive })),
+    energy: v.optional(section({ column: word, source: positive, exponent: positive })),
+    ...anyKind,
+  },
+  control: {
+    A: matrix,
+    B: matrix,
+    initial: vector,
+    horizon: whole(1, LIMITS.controlVariables),
+    targets: named(vector),
+    linearEffort: v.optional(finite, 0),
+    quadraticEffort: v.optional(nonNegative, 0),
+    inputLimit: v.optional(positive),
+    terminal: orEmpty(list(section({ a: vector, b: finite, spread: v.optional(nonNegative, 0) })), []),
+    ...anyKind,
+  },
+  feasibility: {
+    variables: v.lazy((input) => (Array.isArray(input) ? list(word) : whole(1, LIMITS.variables))),
+    ...anyKind,
+  },
+  custom: { module: word, ...anyKind },
+});
+
+export type ProblemSection = v.InferOutput<typeof problemSchema>;
+export type ProblemOf<Kind> = Extract<ProblemSection, { kind: Kind }>;
+export type ConstraintEntry = v.InferOutput<typeof constraint>;

@@ -1,0 +1,122 @@
+import * as v from 'valibot';
+import { PROJECTIONS, SOLVERS } from '../../solvers/node-plan.ts';
+import { InputError } from '../input-error.ts';
+import { LIMITS } from '../limits.ts';
+import type { Key, Place } from '../place.ts';
+import { problemSchema } from './problem-schema.ts';
+import { chance, choice, finite, flag, isMapping, list, named, nonNegative, numberWhere, orEmpty, positive, section, whole, word } from './values.ts';
+
+const FAULTS_SHOWN_MAX = 5;
+const TOPOLOGIES = ['clique', 'ring', 'line', 'star', 'grid', 'expander', 'geometric'] as const;
+export type Topology = (typeof TOPOLOGIES)[number];
+
+const duration = numberWhere('seconds, from 0.001 to 86400', (value) => value >= 0.001 && value <= 86_400);
+const fraction = numberWhere('a number from 0 to below 1', (value) => value >= 0 && value < 1);
+const pair = v.pipe(list(word), v.length(2, 'expected the two ends of a link, as in [[1, 2], [5, 6]].'));
+
+const event = section({
+  at: nonNegative,
+  crash: v.optional(word),
+  restart: v.optional(word),
+  cut: v.optional(list(pair)),
+  cutOneWay: v.optional(list(pair)),
+  heal: v.optional(v.pipe(flag, v.value(true, 'expected true.'))),
+});
+
+const delayRange = section({ min: v.optional(nonNegative, 0), max: nonNegative });
+const fixedDelay = v.pipe(nonNegative, v.transform((seconds) => ({ min: seconds, max: seconds })));
+
+const network = section({
+  topology: v.optional(choice(TOPOLOGIES)),
+  nodes: v.optional(v.lazy((input) => (Array.isArray(input) ? list(word) : whole(1, LIMITS.nodes)))),
+  radius: v.optional(positive),
+  links: v.optional(word),
+  period: v.optional(duration, 0.1),
+  drop: v.optional(chance, 0),
+  duplicate: v.optional(chance, 0),
+  corrupt: v.optional(chance, 0),
+  delay: v.optional(v.lazy((input) => (isMapping(input) ? delayRange : fixedDelay)), { min: 0.001, max: 0.01 }),
+  linkFailure: v.optional(fraction, 0),
+  burst: v.optional(section({ share: fraction, length: duration })),
+  clockDrift: v.optional(fraction, 0),
+  mtu: v.optional(whole(48, 2 ** 30)),
+  events: orEmpty(list(event), []),
+});
+
+const balanced = v.optional(flag, false);
+const diminishingStep = section({ scale: positive, power: v.optional(chance, 1), balanced });
+const constantStep = section({ constant: positive, balanced });
+const step = v.lazy((input) => {
+  if (!isMapping(input)) return positive;
+  return 'constant' in input ? constantStep : diminishingStep;
+});
+
+const batchSize = whole(1, LIMITS.rows);
+const growingBatch = section({
+  start: v.optional(batchSize, 1),
+  growth: numberWhere('a factor, 1 or more', (value) => value >= 1 && value < Infinity),
+});
+
+export const solverName = choice(['auto', ...SOLVERS]);
+const solverKeys = section({
+  name: v.optional(solverName, 'auto'),
+  step: v.optional(step),
+  batch: v.optional(v.lazy((input) => (isMapping(input) ? growingBatch : batchSize))),
+  projection: v.optional(choice(PROJECTIONS)),
+  weights: v.optional(choice(['metropolis', 'uniform', 'optimized'])),
+  consensus: v.optional(choice(['spectral', 'growing'])),
+  smoothing: v.optional(positive),
+  finalSmoothing: v.optional(positive),
+  progress: v.optional(positive),
+});
+const solver = v.pipe(v.unknown(), v.transform((input): unknown => (typeof input === 'string' ? { name: input } : input)), solverKeys);
+
+const stop = section({
+  tolerance: v.optional(fraction),
+  time: v.optional(positive),
+  frames: v.optional(whole(1)),
+  iterations: v.optional(whole(1)),
+});
+
+const source = section({
+  pin: v.optional(word),
+  device: v.optional(word),
+  controller: v.optional(word),
+  read: v.optional(word),
+  topic: v.optional(word),
+  field: v.optional(word),
+  scale: v.optional(finite, 1),
+  offset: v.optional(finite, 0),
+});
+
+const samples = section({ every: duration, window: whole(1, LIMITS.window), columns: orEmpty(named(source), {}) });
+
+const scenario = section({
+  version: v.optional(numberWhere('1, the only version that this release reads', (value) => value === 1)),
+  name: v.optional(word),
+  problem: problemSchema,
+  network,
+  solver: orEmpty(solver, {}),
+  stop: orEmpty(stop, {}),
+  samples: v.optional(samples),
+});
+
+export type ScenarioDocument = v.InferOutput<typeof scenario>;
+export type NetworkSection = ScenarioDocument['network'];
+export type SolverSection = ScenarioDocument['solver'];
+export type SamplesSection = v.InferOutput<typeof samples>;
+
+/** Checks the shape of a document, and fills in the defaults that depend on nothing else. */
+export function checkDocument(document: unknown, place: Place): ScenarioDocument {
+  const result = v.safeParse(scenario, document);
+  if (result.success) return result.output;
+  const pathOf = (issue: v.BaseIssue<unknown>): Key[] => issue.path?.map((item) => item.key as Key) ?? [];
+  // Another version has other keys, and a misspelt key also goes missing: only the cause is worth showing.
+  const causes = [
+    result.issues.filter((issue) => pathOf(issue)[0] === 'version'),
+    result.issues.filter((issue) => issue.input !== undefined),
+  ];
+  const issues = causes.find((found) => found.length > 0) ?? result.issues;
+  const messages = issues.slice(0, FAULTS_SHOWN_MAX).map((issue) => place.at(...pathOf(issue)).says(issue.message));
+  throw new InputError(messages.join('\n'));
+}
