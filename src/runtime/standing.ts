@@ -1,4 +1,5 @@
 import type { Arena } from '../math/arena.ts';
+import { scatter } from '../math/hash.ts';
 import type { Vector } from '../math/vector.ts';
 
 /** `partial` is `converged` for fewer nodes than the roster lists. */
@@ -32,4 +33,13 @@ export class Standing {
     this.x = arena.floats(dimension);
     this.named = arena.integers(NAMED_MAX);
   }
+}
+
+/** One node's part of a `cover`. A sum, unlike an exclusive or, shows a node that was counted twice. */
+export function coverOf(index: number): number {
+  return scatter(index);
+}
+
+export function joinCovers(a: number, b: number): number {
+  return (a + b) & 0x7fffffff;
 }
