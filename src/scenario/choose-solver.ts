@@ -24,21 +24,30 @@ function needsOneWayLinks(graph: Graph): boolean {
 
 export function chooseSolver({ dimension, constrained, cost }: ProblemPlan, graph: Graph): Choice {
   const size = counted(dimension, 'variable');
-  if (needsOneWayLinks(graph)) return { solver: 'push', reason: 'two-way links alone do not connect the fleet' };
+  if (needsOneWayLinks(graph))
+    return { solver: 'push', reason: 'two-way links alone do not connect the fleet' };
   // A device cannot see whether a custom module constrains another node, and all must choose alike.
   const few = constrained || cost.kind === 'custom' ? FEW_CONSTRAINED_VARIABLES : FEW_VARIABLES;
   if (dimension <= few) return { solver: 'newton', reason: `with ${size}, a Hessian is cheap to send` };
-  if (constrained && cost.kind !== 'custom') return { solver: 'grp', reason: `${size} are too many for newton, and there are constraints` };
+  if (constrained && cost.kind !== 'custom')
+    return { solver: 'grp', reason: `${size} are too many for newton, and there are constraints` };
   return { solver: 'lbfgs', reason: `${size} are too many for newton, and there are no constraints` };
 }
 
 /** Why the solver cannot honour the problem, if it cannot. */
-export function objectionTo(solver: SolverName, { dimension, constrained, cost }: ProblemPlan, graph: Graph): string | undefined {
+export function objectionTo(
+  solver: SolverName,
+  { dimension, constrained, cost }: ProblemPlan,
+  graph: Graph,
+): string | undefined {
   const loss = cost.kind === 'fit' ? cost.loss : undefined;
-  if (solver !== 'push' && needsOneWayLinks(graph)) return 'needs two-way links, and those alone do not connect the fleet';
+  if (solver !== 'push' && needsOneWayLinks(graph))
+    return 'needs two-way links, and those alone do not connect the fleet';
   if (constrained && !PROJECTING_SOLVERS.includes(solver)) return 'cannot honour constraints';
-  if (solver === 'newton' && dimension > LIMITS.newtonVariables) return `has a limit of ${counted(LIMITS.newtonVariables, 'variable')}`;
+  if (solver === 'newton' && dimension > LIMITS.newtonVariables)
+    return `has a limit of ${counted(LIMITS.newtonVariables, 'variable')}`;
   if (solver === 'epoch' && !(loss && isHinge(loss))) return 'solves only a fit with a hinge loss';
-  if (loss === 'hinge' && ACCELERATED_SOLVERS.includes(solver)) return 'needs a smooth cost, which the hinge loss is not';
+  if (loss === 'hinge' && ACCELERATED_SOLVERS.includes(solver))
+    return 'needs a smooth cost, which the hinge loss is not';
   return undefined;
 }

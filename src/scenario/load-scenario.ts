@@ -40,8 +40,13 @@ function askedSolver(name: string, place: Place): SolverSection['name'] {
   return result.output;
 }
 
-function mixingOf(section: SolverSection, name: SolverName, count: number, { arcs, linkFailure }: Network): MixingPlan[] | undefined {
-  const solver = ROUND_SOLVERS.find((candidate) => candidate === name);
+function mixingOf(
+  section: SolverSection,
+  name: SolverName,
+  count: number,
+  { arcs, linkFailure }: Network,
+): MixingPlan[] | undefined {
+  const solver = [...ROUND_SOLVERS, 'push' as const].find((candidate) => candidate === name);
   const { weights = 'metropolis', consensus = 'spectral' } = section;
   return solver && planMixing(count, arcs, { solver, weights, consensus, linkFailure });
 }
@@ -56,8 +61,10 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
   const problem = await planProblem(document.problem, place.at('problem'), fleet);
   const { variables, parts } = problem;
 
-  const solverPlace = options.solver === undefined ? place.at('solver', 'name') : new Place(`${file}: --solver`);
-  const asked = options.solver === undefined ? document.solver.name : askedSolver(options.solver, solverPlace);
+  const solverPlace =
+    options.solver === undefined ? place.at('solver', 'name') : new Place(`${file}: --solver`);
+  const asked =
+    options.solver === undefined ? document.solver.name : askedSolver(options.solver, solverPlace);
   const { solver, reason } = settleSolver(asked, parts[0], graph, solverPlace);
   if (options.solver === undefined) warnOfUnusedKeys(document.solver, solver, place.at('solver'), loading);
   const stop = planStop(document.stop, solver, parts[0]);
@@ -65,14 +72,28 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
   const mixing = mixingOf(document.solver, solver, ids.length, network);
 
   // A device cannot see whether a custom module constrains another node, so every node leaves room.
-  const constrained = document.problem.kind === 'custom' ? PROJECTING_SOLVERS.includes(solver) : parts[0].constrained;
+  const constrained =
+    document.problem.kind === 'custom' ? PROJECTING_SOLVERS.includes(solver) : parts[0].constrained;
   const { mtu } = document.network;
-  const method = [solver, shared.step, mixing && [document.solver.weights ?? 'metropolis', mixing[0].consensus]];
-  const fingerprint = hashText(JSON.stringify([ids, variables, document.problem.kind, problem.agreed, constrained, method, mtu]));
+  const method = [
+    solver,
+    shared.step,
+    mixing && [document.solver.weights ?? 'metropolis', mixing[0].consensus],
+  ];
+  const fingerprint = hashText(
+    JSON.stringify([ids, variables, document.problem.kind, problem.agreed, constrained, method, mtu]),
+  );
   const plans = ids.map(
     (id, index): NodePlan => ({
       id,
-      links: { index, fleetSize: ids.length, neighbours: graph.neighbours[index], periodMs: network.periodMs, mtu, fingerprint },
+      links: {
+        index,
+        fleetSize: ids.length,
+        neighbours: graph.neighbours[index],
+        periodMs: network.periodMs,
+        mtu,
+        fingerprint,
+      },
       problem: { ...parts[index], constrained },
       solver: mixing ? { ...shared, mixing: mixing[index] } : shared,
     }),
@@ -102,6 +123,9 @@ export async function loadScenario(file: string, options: LoadOptions = {}): Pro
 }
 
 /** As `loadScenario`, for a document in memory. `file` names it in messages, and anchors its relative paths. */
-export async function resolveScenario(document: unknown, options: LoadOptions & { file: string }): Promise<Scenario> {
+export async function resolveScenario(
+  document: unknown,
+  options: LoadOptions & { file: string },
+): Promise<Scenario> {
   return resolve(document, options.file, new Place(options.file), options);
 }

@@ -1,5 +1,11 @@
 import type { ProblemPlan } from '../problems/problem-plan.ts';
-import { ROUND_SOLVERS, type SolverName, type SolverPlan, type StepPlan, TREE_SOLVERS } from '../solvers/node-plan.ts';
+import {
+  ROUND_SOLVERS,
+  type SolverName,
+  type SolverPlan,
+  type StepPlan,
+  TREE_SOLVERS,
+} from '../solvers/node-plan.ts';
 import { type Choice, chooseSolver, objectionTo } from './choose-solver.ts';
 import type { Loading } from './loading.ts';
 import type { Graph } from './network/graph.ts';
@@ -23,7 +29,12 @@ const USED_BY: Record<Exclude<keyof SolverSection, 'name'>, readonly SolverName[
 };
 
 /** The solver that will run. One that cannot honour the problem is refused, naming one that can. */
-export function settleSolver(asked: SolverSection['name'], problem: ProblemPlan, graph: Graph, place: Place): Choice {
+export function settleSolver(
+  asked: SolverSection['name'],
+  problem: ProblemPlan,
+  graph: Graph,
+  place: Place,
+): Choice {
   const automatic = chooseSolver(problem, graph);
   const choice = asked === 'auto' ? automatic : { solver: asked, reason: 'it was asked for' };
   const objection = objectionTo(choice.solver, problem, graph);
@@ -32,10 +43,17 @@ export function settleSolver(asked: SolverSection['name'], problem: ProblemPlan,
   throw place.error(`${choice.solver} ${objection}. Use ${able}.`);
 }
 
-export function warnOfUnusedKeys(section: SolverSection, solver: SolverName, place: Place, loading: Loading): void {
+export function warnOfUnusedKeys(
+  section: SolverSection,
+  solver: SolverName,
+  place: Place,
+  loading: Loading,
+): void {
   for (const [key, users] of Object.entries(USED_BY)) {
     if (section[key as keyof SolverSection] === undefined || users.includes(solver)) continue;
-    loading.warnings.push(place.at(key).says(`${solver} does not use this key, which is for ${listed(users)}.`));
+    loading.warnings.push(
+      place.at(key).says(`${solver} does not use this key, which is for ${listed(users)}.`),
+    );
   }
 }
 
@@ -65,7 +83,11 @@ function defaultTolerance(solver: SolverName, { cost }: ProblemPlan): number {
   return cost.kind === 'fit' && isHinge(cost.loss) ? 1e-4 : 1e-8;
 }
 
-export function planStop({ tolerance, time, frames, iterations }: ScenarioDocument['stop'], solver: SolverName, problem: ProblemPlan): Stop {
+export function planStop(
+  { tolerance, time, frames, iterations }: ScenarioDocument['stop'],
+  solver: SolverName,
+  problem: ProblemPlan,
+): Stop {
   const limited = time !== undefined || iterations !== undefined;
   return {
     tolerance: tolerance ?? defaultTolerance(solver, problem),

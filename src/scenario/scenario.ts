@@ -58,7 +58,7 @@ export type SampleSource =
       offset: number;
     }
   /** `{node}` in the topic stands for the node's id. */
-  | { kind: 'topic'; topic: string; field?: string; scale: number; offset: number };
+  | { kind: 'topic'; topic: string; field?: string; maxAgeMs?: number; scale: number; offset: number };
 
 export interface Samples {
   everyMs: number;

@@ -50,7 +50,8 @@ export function nearest(word: string, valid: readonly string[]): string | undefi
   let least = Math.ceil(typed.length / 3) + 0.5;
   for (const candidate of valid) {
     const known = candidate.slice(0, QUOTED_MAX).toLowerCase();
-    const nested = Math.min(typed.length, known.length) > 2 && (known.includes(typed) || typed.includes(known));
+    const nested =
+      Math.min(typed.length, known.length) > 2 && (known.includes(typed) || typed.includes(known));
     const edits = Math.min(distance(typed, known), nested ? 1.25 : Infinity);
     if (edits < least && edits < typed.length) [best, least] = [candidate, edits];
   }

@@ -23,7 +23,10 @@ export function readLibsvm(path: string, place?: Place): SparseRows {
     for (const entry of entries) {
       const [index, value] = entry.split(':').map(plainNumber);
       if (!(index >= 1 && index <= LIMITS.variables && Number.isFinite(value))) {
-        throw file.error(number, `${quote(entry)} is not index:value, with an index up to ${grouped(LIMITS.variables)}.`);
+        throw file.error(
+          number,
+          `${quote(entry)} is not index:value, with an index up to ${grouped(LIMITS.variables)}.`,
+        );
       }
       columns.push(index - 1);
       values.push(value);
@@ -33,5 +36,13 @@ export function readLibsvm(path: string, place?: Place): SparseRows {
     starts.push(values.length);
   }
   if (targets.length === 0) throw new InputError(`${file.name} holds ${counted(0, 'row')}.`);
-  return { layout: 'sparse', count: targets.length, width, starts: starts.view(), columns: columns.view(), values: values.view(), targets: targets.view() };
+  return {
+    layout: 'sparse',
+    count: targets.length,
+    width,
+    starts: starts.view(),
+    columns: columns.view(),
+    values: values.view(),
+    targets: targets.view(),
+  };
 }

@@ -1,12 +1,19 @@
 import type { DenseRows, Rows, SparseRows } from '../../problems/problem-plan.ts';
 
 export function denseRows(count: number, width: number): DenseRows {
-  return { layout: 'dense', count, width, values: new Float64Array(count * width), targets: new Float64Array(count) };
+  return {
+    layout: 'dense',
+    count,
+    width,
+    values: new Float64Array(count * width),
+    targets: new Float64Array(count),
+  };
 }
 
 function pickSparse(rows: SparseRows, picked: Int32Array): SparseRows {
   const starts = new Int32Array(picked.length + 1);
-  for (const [i, row] of picked.entries()) starts[i + 1] = starts[i] + rows.starts[row + 1] - rows.starts[row];
+  for (const [i, row] of picked.entries())
+    starts[i + 1] = starts[i] + rows.starts[row + 1] - rows.starts[row];
   const columns = new Int32Array(starts[picked.length]);
   const values = new Float64Array(columns.length);
   for (const [i, row] of picked.entries()) {
@@ -36,7 +43,9 @@ export function withWidth(rows: SparseRows, width: number): SparseRows {
   if (rows.width <= width) return { ...rows, width };
   const starts = new Int32Array(rows.count + 1);
   for (let row = 0; row < rows.count; row++) {
-    const kept = rows.columns.subarray(rows.starts[row], rows.starts[row + 1]).filter((column) => column < width);
+    const kept = rows.columns
+      .subarray(rows.starts[row], rows.starts[row + 1])
+      .filter((column) => column < width);
     starts[row + 1] = starts[row] + kept.length;
   }
   const inside = (_: number, entry: number): boolean => rows.columns[entry] < width;

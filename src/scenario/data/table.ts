@@ -15,7 +15,10 @@ export interface Column {
 }
 
 export class Table {
-  constructor(readonly file: TextFile, private readonly rows: string[][]) {}
+  constructor(
+    readonly file: TextFile,
+    private readonly rows: string[][],
+  ) {}
 
   get count(): number {
     return this.rows.length;
@@ -55,5 +58,8 @@ export function readTable(path: string, place: Place, loading: Loading, columns:
     throw key.error(`${file.name} has no column ${quote(name)}. ${suggest(name, header, 'columns')}`);
   });
   loading.readings.push(`${file.name}: ${counted(rows.length, 'row')}.`);
-  return new Table(file, rows.map((row) => fields.map((field) => row[field])));
+  return new Table(
+    file,
+    rows.map((row) => fields.map((field) => row[field])),
+  );
 }

@@ -21,7 +21,8 @@ function readBytes(path: string, bytesMax: number, place?: Place): Buffer {
   try {
     const stats = statSync(path);
     if (stats.isDirectory()) throw refuse('is a folder, not a file.');
-    if (stats.size > bytesMax) throw refuse(`is larger than the limit of ${grouped(bytesMax / 2 ** 20)} MiB.`);
+    if (stats.size > bytesMax)
+      throw refuse(`is larger than the limit of ${grouped(bytesMax / 2 ** 20)} MiB.`);
     return readFileSync(path);
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
@@ -64,7 +65,10 @@ export class TextFile {
       rest = texts.pop() ?? '';
       for (const text of texts) yield { number: ++number, text };
       if (rest.length > LIMITS.lineLength) {
-        throw this.error(number + 1, `the line is longer than the limit of ${grouped(LIMITS.lineLength)} characters.`);
+        throw this.error(
+          number + 1,
+          `the line is longer than the limit of ${grouped(LIMITS.lineLength)} characters.`,
+        );
       }
     }
     if (rest !== '') yield { number: ++number, text: rest };

@@ -7,27 +7,45 @@ import type { Roster } from './roster.ts';
 
 const ACTIONS = ['crash', 'restart', 'cut', 'cutOneWay', 'heal'] as const;
 
-function cutArcs(pairs: string[][], bothWays: boolean, roster: Roster, graph: Graph, place: Place): [number, number][] {
+function cutArcs(
+  pairs: string[][],
+  bothWays: boolean,
+  roster: Roster,
+  graph: Graph,
+  place: Place,
+): [number, number][] {
   return pairs.flatMap((pair, i): [number, number][] => {
     const [from, to] = pair.map((id) => roster.require(id, place.at(i)));
     const link = graph.neighbours[from].find((neighbour) => neighbour.index === to);
     if (!link || !(bothWays || link.outgoing)) {
       throw place.at(i).error(`there is no link from ${quote(pair[0])} to ${quote(pair[1])} to cut.`);
     }
-    return bothWays ? [[from, to], [to, from]] : [[from, to]];
+    return bothWays
+      ? [
+          [from, to],
+          [to, from],
+        ]
+      : [[from, to]];
   });
 }
 
 /** The events in order of time; those at one time stay in the file's order. */
-export function planEvents(entries: NetworkSection['events'], roster: Roster, graph: Graph, place: Place): NetworkEvent[] {
+export function planEvents(
+  entries: NetworkSection['events'],
+  roster: Roster,
+  graph: Graph,
+  place: Place,
+): NetworkEvent[] {
   const events = entries.map((entry, i): NetworkEvent => {
     const actions = ACTIONS.filter((action) => entry[action] !== undefined);
-    if (actions.length !== 1) throw place.at(i).error(`an event needs exactly one of ${listed(ACTIONS, 'or')}.`);
+    if (actions.length !== 1)
+      throw place.at(i).error(`an event needs exactly one of ${listed(ACTIONS, 'or')}.`);
     const [kind] = actions;
     const here = place.at(i, kind);
     const atMs = Math.round(1000 * entry.at);
     if (kind === 'heal') return { atMs, kind };
-    if (kind === 'crash' || kind === 'restart') return { atMs, kind, node: roster.require(entry[kind] ?? '', here) };
+    if (kind === 'crash' || kind === 'restart')
+      return { atMs, kind, node: roster.require(entry[kind] ?? '', here) };
     return { atMs, kind: 'cut', arcs: cutArcs(entry[kind] ?? [], kind === 'cut', roster, graph, here) };
   });
   return events.sort((a, b) => a.atMs - b.atMs);

@@ -6,7 +6,10 @@ export class Graph {
   /** For each node, in rising order of index. */
   readonly neighbours: NeighbourPlan[][];
 
-  constructor(count: number, readonly arcs: Arc[]) {
+  constructor(
+    count: number,
+    readonly arcs: Arc[],
+  ) {
     const ends: NeighbourPlan[][] = Array.from({ length: count }, () => []);
     for (const { from, to } of arcs) {
       ends[from].push({ index: to, outgoing: true, incoming: false });

@@ -12,7 +12,12 @@ function rosterOf(table: Table): Roster {
 }
 
 /** Reads `from,to,delivery`. Without a roster, the nodes are those named, in order of first appearance. */
-export function readLinkTable(name: string, given: Roster | undefined, place: Place, loading: Loading): { roster: Roster; arcs: Arc[] } {
+export function readLinkTable(
+  name: string,
+  given: Roster | undefined,
+  place: Place,
+  loading: Loading,
+): { roster: Roster; arcs: Arc[] } {
   const table = readTable(loading.locate(name), place, loading, [
     { name: 'from', kind: 'word', place },
     { name: 'to', kind: 'word', place },

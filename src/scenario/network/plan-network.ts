@@ -31,17 +31,22 @@ function* bothWays(edges: Iterable<Edge>): Generator<Arc> {
 }
 
 function graphWithinLimits({ ids }: Roster, source: Iterable<Arc>, place: Place): Graph {
-  if (ids.length > LIMITS.nodes) throw place.error(`there are more than the limit of ${counted(LIMITS.nodes, 'node')}.`);
+  if (ids.length > LIMITS.nodes)
+    throw place.error(`there are more than the limit of ${counted(LIMITS.nodes, 'node')}.`);
   const arcs: Arc[] = [];
   for (const arc of source) {
     if (arcs.push(arc) > LIMITS.arcs) {
-      throw place.error(`there are more than the limit of ${grouped(LIMITS.arcs)} links, counting each direction.`);
+      throw place.error(
+        `there are more than the limit of ${grouped(LIMITS.arcs)} links, counting each direction.`,
+      );
     }
   }
   const graph = new Graph(ids.length, arcs);
   const crowded = graph.neighbours.findIndex((list) => list.length > LIMITS.neighbours);
   if (crowded >= 0) {
-    throw place.error(`node ${quote(ids[crowded])} has more than the limit of ${counted(LIMITS.neighbours, 'neighbour')}.`);
+    throw place.error(
+      `node ${quote(ids[crowded])} has more than the limit of ${counted(LIMITS.neighbours, 'neighbour')}.`,
+    );
   }
   return graph;
 }
@@ -56,25 +61,41 @@ function wire({ topology, nodes, radius, links }: NetworkSection, place: Place, 
     const table = readLinkTable(links, roster, place.at('links'), loading);
     return { roster: table.roster, graph: graphWithinLimits(table.roster, table.arcs, place.at('links')) };
   }
-  if (topology === undefined || roster === undefined) throw place.error('give "topology" and "nodes", or a table of "links".');
+  if (topology === undefined || roster === undefined)
+    throw place.error('give "topology" and "nodes", or a table of "links".');
   const count = roster.ids.length;
-  const link = (edges: Iterable<Edge>): Graph => graphWithinLimits(roster, bothWays(edges), place.at('topology'));
+  const link = (edges: Iterable<Edge>): Graph =>
+    graphWithinLimits(roster, bothWays(edges), place.at('topology'));
   const layout = topology === 'geometric' ? drawGeometric(count, radius ?? 0, link) : layOut(topology, count);
   if (layout === undefined) {
     const enough = Math.sqrt((Math.log(count) + 3) / count / 2).toPrecision(2);
-    throw place.at('radius').error(`${radius} is too short to connect ${counted(count, 'node')} in the unit square. Try ${enough}.`);
+    throw place
+      .at('radius')
+      .error(
+        `${radius} is too short to connect ${counted(count, 'node')} in the unit square. Try ${enough}.`,
+      );
   }
   return { roster, graph: link(layout.edges), positions: layout.positions };
 }
 
-export function planNetwork(section: NetworkSection, place: Place, loading: Loading): Wiring & { network: Network } {
+export function planNetwork(
+  section: NetworkSection,
+  place: Place,
+  loading: Loading,
+): Wiring & { network: Network } {
   const { roster, graph, positions } = wire(section, place, loading);
   const { drop, duplicate, corrupt, delay, linkFailure, burst, clockDrift } = section;
   if (delay.min > delay.max) throw place.at('delay').error(`min (${delay.min}) is above max (${delay.max}).`);
-  const apart = graph.parts('any').slice(1).flat().sort((a, b) => a - b);
+  const apart = graph
+    .parts('any')
+    .slice(1)
+    .flat()
+    .sort((a, b) => a - b);
   if (apart.length > 0) {
     const names = listed(apart.map((node) => quote(roster.ids[node])));
-    loading.warnings.push(place.at('links').says(`no path leads both to and from ${names}, so the fleet is partitioned.`));
+    loading.warnings.push(
+      place.at('links').says(`no path leads both to and from ${names}, so the fleet is partitioned.`),
+    );
   }
   const network: Network = {
     arcs: graph.arcs,

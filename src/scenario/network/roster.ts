@@ -3,7 +3,7 @@ import type { Place } from '../place.ts';
 import { quote, suggest } from '../wording.ts';
 
 /** What is left of an id that has passed through a spreadsheet: `1.0` and `01` are both 1. */
-export function valueOf(id: string): string {
+export function looseId(id: string): string {
   const number = plainNumber(id);
   // Beyond 15 digits, two serial numbers can round to one value.
   return Math.abs(number) < 1e15 ? String(number) : id.normalize().toLowerCase();
@@ -17,13 +17,13 @@ export class Roster {
   constructor(readonly ids: string[]) {
     for (const [index, id] of ids.entries()) {
       this.exact.set(id, index);
-      this.byValue.set(valueOf(id), this.byValue.has(valueOf(id)) ? undefined : index);
+      this.byValue.set(looseId(id), this.byValue.has(looseId(id)) ? undefined : index);
     }
   }
 
   /** The node with this id, or else the only one with its value. */
   find(id: string): number | undefined {
-    return this.exact.get(id) ?? this.byValue.get(valueOf(id));
+    return this.exact.get(id) ?? this.byValue.get(looseId(id));
   }
 
   /** For an id typed in the scenario. */

@@ -69,11 +69,16 @@ function* within(radius: number, positions: Point[]): Generator<Edge> {
  * Points drawn in the unit square until their links connect them; undefined if they never do.
  * The seed is fixed, because every device must arrive at the same graph.
  */
-export function drawGeometric(count: number, radius: number, link: (edges: Iterable<Edge>) => Graph): Layout | undefined {
+export function drawGeometric(
+  count: number,
+  radius: number,
+  link: (edges: Iterable<Edge>) => Graph,
+): Layout | undefined {
   const random = new Random('geometric');
   for (let draw = 0; draw < Math.min(GEOMETRIC_DRAWS_MAX, 200_000 / count); draw++) {
     const positions = Array.from({ length: count }, (): Point => [random.uniform(), random.uniform()]);
-    if (link(within(radius, positions)).parts('both ways').length === 1) return { edges: within(radius, positions), positions };
+    if (link(within(radius, positions)).parts('both ways').length === 1)
+      return { edges: within(radius, positions), positions };
   }
   return undefined;
 }
@@ -81,6 +86,9 @@ export function drawGeometric(count: number, radius: number, link: (edges: Itera
 export function layOut(topology: Exclude<Topology, 'geometric'>, count: number): Layout {
   if (topology !== 'grid') return { edges: { clique, line, ring, star, expander }[topology](count) };
   const width = Math.ceil(Math.sqrt(count));
-  const positions = Array.from({ length: count }, (_, node): Point => [node % width, Math.floor(node / width)]);
+  const positions = Array.from(
+    { length: count },
+    (_, node): Point => [node % width, Math.floor(node / width)],
+  );
   return { edges: grid(count, width), positions };
 }

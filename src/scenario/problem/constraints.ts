@@ -8,15 +8,20 @@ import type { Fleet } from './fleet-problem.ts';
 type Entry<Kind> = Extract<ConstraintEntry, { kind: Kind }>;
 
 export function requireLength(items: unknown[], length: number, each: string, place: Place): void {
-  if (items.length !== length) throw place.error(`expected ${counted(length, 'item')}, one for each ${each}, but found ${items.length}.`);
+  if (items.length !== length)
+    throw place.error(
+      `expected ${counted(length, 'item')}, one for each ${each}, but found ${items.length}.`,
+    );
 }
 
 function requireOneEach(items: unknown[], variables: string[], place: Place): void {
-  if (items.length !== variables.length) requireLength(items, variables.length, `of ${listed(variables.map(printable))}`, place);
+  if (items.length !== variables.length)
+    requireLength(items, variables.length, `of ${listed(variables.map(printable))}`, place);
 }
 
 function planBox(box: Entry<'box'>, variables: string[], place: Place): ConstraintPlan {
-  if (box.lower === undefined && box.upper === undefined) throw place.error('a box needs "lower", "upper" or both.');
+  if (box.lower === undefined && box.upper === undefined)
+    throw place.error('a box needs "lower", "upper" or both.');
   const side = (key: 'lower' | 'upper', open: number): number[] => {
     const bound = box[key] ?? open;
     if (typeof bound === 'number') return variables.map(() => bound);
@@ -25,11 +30,18 @@ function planBox(box: Entry<'box'>, variables: string[], place: Place): Constrai
   };
   const [lower, upper] = [side('lower', -Infinity), side('upper', Infinity)];
   const empty = lower.findIndex((bound, j) => !(upper[j] - bound >= 0));
-  if (empty >= 0) throw place.error(`no value of ${printable(variables[empty])} lies from ${lower[empty]} up to ${upper[empty]}.`);
+  if (empty >= 0)
+    throw place.error(
+      `no value of ${printable(variables[empty])} lies from ${lower[empty]} up to ${upper[empty]}.`,
+    );
   return { kind: 'box', lower, upper };
 }
 
-function planSet(entry: Exclude<ConstraintEntry, Entry<'halfspaces'>>, variables: string[], place: Place): ConstraintPlan {
+function planSet(
+  entry: Exclude<ConstraintEntry, Entry<'halfspaces'>>,
+  variables: string[],
+  place: Place,
+): ConstraintPlan {
   if (entry.kind === 'box') return planBox(entry, variables, place);
   if (entry.kind === 'ball') {
     requireOneEach(entry.center, variables, place.at('center'));
@@ -40,19 +52,28 @@ function planSet(entry: Exclude<ConstraintEntry, Entry<'halfspaces'>>, variables
   if (a.every((value) => value === 0)) throw place.at('a').error('at least one number must differ from 0.');
   if (entry.kind === 'hyperplane') return { kind: 'hyperplane', a, b };
   const { spread, noise, confidence } = entry;
-  if (spread !== undefined && noise !== undefined) throw place.error('give either "spread" or "noise", not both.');
-  if ((noise === undefined) !== (confidence === undefined)) throw place.error('"noise" and "confidence" go together.');
+  if (spread !== undefined && noise !== undefined)
+    throw place.error('give either "spread" or "noise", not both.');
+  if ((noise === undefined) !== (confidence === undefined))
+    throw place.error('"noise" and "confidence" go together.');
   return { kind: 'halfspace', a, b, spread, noise, confidence };
 }
 
-function dealHalfspaces(entry: Entry<'halfspaces'>, holders: number[], variables: string[], place: Place, fleet: Fleet): DenseRows[] {
+function dealHalfspaces(
+  entry: Entry<'halfspaces'>,
+  holders: number[],
+  variables: string[],
+  place: Place,
+  fleet: Fleet,
+): DenseRows[] {
   requireOneEach(entry.a, variables, place.at('a'));
   const shape: RowShape = {
     values: numberColumns(entry.a, place.at('a')),
     target: { name: entry.b, kind: 'number', place: place.at('b') },
     targetAt(table, row, column) {
       const b = table.number(row, column);
-      if (b < 0 && entry.a.every((_, j) => table.number(row, j) === 0)) throw table.error(row, `this row says 0 ≤ ${b}, which no point can meet.`);
+      if (b < 0 && entry.a.every((_, j) => table.number(row, j) === 0))
+        throw table.error(row, `this row says 0 ≤ ${b}, which no point can meet.`);
       return b;
     },
   };
@@ -60,7 +81,12 @@ function dealHalfspaces(entry: Entry<'halfspaces'>, holders: number[], variables
 }
 
 /** The entries of the `constraints` list that each node knows. */
-export function planConstraints(entries: ConstraintEntry[], variables: string[], place: Place, fleet: Fleet): ConstraintPlan[][] {
+export function planConstraints(
+  entries: ConstraintEntry[],
+  variables: string[],
+  place: Place,
+  fleet: Fleet,
+): ConstraintPlan[][] {
   const { roster } = fleet;
   const known: ConstraintPlan[][] = roster.ids.map(() => []);
   for (const [i, entry] of entries.entries()) {

@@ -14,7 +14,9 @@ function dynamicsOf({ A, B, initial, horizon }: ProblemOf<'control'>, place: Pla
   requireLength(B, states, 'state', place.at('B'));
   for (const [i, row] of B.entries()) requireLength(row, Math.max(1, B[0].length), 'input', place.at('B', i));
   if (horizon * B[0].length > LIMITS.controlVariables) {
-    throw place.at('horizon').error(`the inputs of all steps exceed the limit of ${counted(LIMITS.controlVariables, 'variable')}.`);
+    throw place
+      .at('horizon')
+      .error(`the inputs of all steps exceed the limit of ${counted(LIMITS.controlVariables, 'variable')}.`);
   }
   return { A, B, initial, horizon };
 }
@@ -24,10 +26,13 @@ export function planControl(control: ProblemOf<'control'>, place: Place, { roste
   const dynamics = dynamicsOf(control, place);
   const states = dynamics.initial.length;
   const inputs = dynamics.B[0].length;
-  const variables = Array.from({ length: dynamics.horizon * inputs }, (_, i) =>
-    `u${inputs > 1 ? (i % inputs) + 1 : ''}(${Math.floor(i / inputs) + 1})`,
+  const variables = Array.from(
+    { length: dynamics.horizon * inputs },
+    (_, i) => `u${inputs > 1 ? (i % inputs) + 1 : ''}(${Math.floor(i / inputs) + 1})`,
   );
-  const costs = roster.ids.map((): ControlPlan => ({ kind: 'control', dynamics, linearEffort, quadraticEffort }));
+  const costs = roster.ids.map(
+    (): ControlPlan => ({ kind: 'control', dynamics, linearEffort, quadraticEffort }),
+  );
   if (control.targets.size === 0) throw place.at('targets').error('at least one node needs a target.');
   for (const [id, target] of control.targets) {
     const here = place.at('targets', id);
@@ -41,7 +46,11 @@ export function planControl(control: ProblemOf<'control'>, place: Place, { roste
     return { kind: 'terminal', dynamics, ...entry };
   });
   if (inputLimit !== undefined) {
-    constraints.push({ kind: 'box', lower: variables.map(() => -inputLimit), upper: variables.map(() => inputLimit) });
+    constraints.push({
+      kind: 'box',
+      lower: variables.map(() => -inputLimit),
+      upper: variables.map(() => inputLimit),
+    });
   }
   return { variables, costs, constraints, agreed: [dynamics, linearEffort, quadraticEffort] };
 }

@@ -25,7 +25,9 @@ export interface RowShape {
 function inBlocks(count: number, holders: number[]): Int32Array {
   const size = Math.floor(count / holders.length);
   const last = holders.length - 1;
-  return new Int32Array(count).map((_, row) => holders[size === 0 ? last : Math.min(last, Math.floor(row / size))]);
+  return new Int32Array(count).map(
+    (_, row) => holders[size === 0 ? last : Math.min(last, Math.floor(row / size))],
+  );
 }
 
 function rowsByOwner(owners: Int32Array, fleetSize: number): Int32Array[] {
@@ -59,21 +61,34 @@ export function dealRows<Kind extends Rows>(
     const lists = rowsByOwner(owners ?? inBlocks(rows.count, holders), dealt.length);
     for (const node of wanted) dealt[node] = pickRows(rows, lists[node]);
     if (!owners && rows.count < holders.length) {
-      loading.warnings.push(`${data}: with ${counted(rows.count, 'row')} for ${holders.length} nodes, the last node holds them all.`);
+      loading.warnings.push(
+        `${data}: with ${counted(rows.count, 'row')} for ${holders.length} nodes, the last node holds them all.`,
+      );
     }
   }
   return dealt;
 }
 
-export function readRows(path: string, shape: RowShape, place: Place, fleet: Fleet, owner?: Column): FileRows<DenseRows> {
+export function readRows(
+  path: string,
+  shape: RowShape,
+  place: Place,
+  fleet: Fleet,
+  owner?: Column,
+): FileRows<DenseRows> {
   const width = shape.values.length;
-  const table = readTable(path, place, fleet.loading, [...shape.values, shape.target, ...(owner ? [owner] : [])]);
+  const table = readTable(path, place, fleet.loading, [
+    ...shape.values,
+    shape.target,
+    ...(owner ? [owner] : []),
+  ]);
   const rows = denseRows(table.count, width);
   for (let row = 0; row < table.count; row++) {
     for (let j = 0; j < width; j++) rows.values[row * width + j] = table.number(row, j);
     rows.targets[row] = shape.targetAt(table, row, width);
   }
-  const owners = owner && new Int32Array(table.count).map((_, row) => table.node(row, width + 1, fleet.roster));
+  const owners =
+    owner && new Int32Array(table.count).map((_, row) => table.node(row, width + 1, fleet.roster));
   return { rows, owners };
 }
 
@@ -87,8 +102,10 @@ export function dealTable(
 ): DenseRows[] {
   const none = denseRows(0, shape.values.length);
   if (data === undefined) return fleet.roster.ids.map(() => none);
-  const ownerColumn: Column | undefined = owner === undefined ? undefined : { name: owner, kind: 'word', place: place.at('owner') };
-  const read = (path: string): FileRows<DenseRows> => readRows(path, shape, place.at('data'), fleet, ownerColumn);
+  const ownerColumn: Column | undefined =
+    owner === undefined ? undefined : { name: owner, kind: 'word', place: place.at('owner') };
+  const read = (path: string): FileRows<DenseRows> =>
+    readRows(path, shape, place.at('data'), fleet, ownerColumn);
   return dealRows(data, read, fleet, holders).map((rows) => rows ?? none);
 }
 
@@ -101,13 +118,17 @@ export function dealCostRows(
 ): { held: DenseRows[]; dealt: DenseRows[] } {
   const { roster, loading, only, window } = fleet;
   if (window === undefined) {
-    if (section.data === undefined) throw place.at('data').error('this key is required, unless there is a "samples" section.');
+    if (section.data === undefined)
+      throw place.at('data').error('this key is required, unless there is a "samples" section.');
     const dealt = dealTable(section, shape, place, fleet);
     return { held: dealt, dealt };
   }
   const own = only === undefined ? undefined : section.data?.split(EACH_NODE).join(roster.ids[only]);
   const leftBehind = own !== undefined && !existsSync(loading.locate(own));
-  return { held: dealTable({}, shape, place, fleet), dealt: dealTable(leftBehind ? {} : section, shape, place, fleet) };
+  return {
+    held: dealTable({}, shape, place, fleet),
+    dealt: dealTable(leftBehind ? {} : section, shape, place, fleet),
+  };
 }
 
 export function numberColumns(names: string[], place: Place): Column[] {

@@ -17,7 +17,11 @@ function measureOf({ range, signal, energy }: ProblemOf<'locate'>, place: Place)
   if (range !== undefined) measures.push({ key: 'range', column: range, toRange: (value) => value });
   if (signal) {
     const { column, reference, exponent } = signal;
-    measures.push({ key: 'signal', column, toRange: (value) => 10 ** ((reference - value) / (10 * exponent)) });
+    measures.push({
+      key: 'signal',
+      column,
+      toRange: (value) => 10 ** ((reference - value) / (10 * exponent)),
+    });
   }
   if (energy) {
     const { column, source, exponent } = energy;
@@ -29,7 +33,8 @@ function measureOf({ range, signal, energy }: ProblemOf<'locate'>, place: Place)
 
 export function planLocate(locate: ProblemOf<'locate'>, place: Place, fleet: Fleet): FleetProblem {
   const { position, sharpness, epsilon } = locate;
-  if (position.length !== 2 && position.length !== 3) throw place.at('position').error(`expected 2 or 3 columns, but found ${position.length}.`);
+  if (position.length !== 2 && position.length !== 3)
+    throw place.at('position').error(`expected 2 or 3 columns, but found ${position.length}.`);
   const { key, column, toRange } = measureOf(locate, place);
   const toTarget = (reading: number | string): number => {
     const range = toRange(typeof reading === 'number' ? reading : plainNumber(reading.trim()));
@@ -40,14 +45,17 @@ export function planLocate(locate: ProblemOf<'locate'>, place: Place, fleet: Fle
     target: { name: column, kind: 'number', place: place.at(key) },
     targetAt(table, row, field) {
       const range = toTarget(table.number(row, field));
-      if (Number.isNaN(range)) throw table.error(row, `${table.number(row, field)} in ${quote(column)} gives no distance.`);
+      if (Number.isNaN(range))
+        throw table.error(row, `${table.number(row, field)} in ${quote(column)} gives no distance.`);
       return range;
     },
   };
   const { held, dealt } = dealCostRows(locate, shape, place, fleet);
   return {
     variables: position,
-    costs: held.map((rows): LocatePlan => ({ kind: 'locate', rows, sharpness, epsilon, window: fleet.window })),
+    costs: held.map(
+      (rows): LocatePlan => ({ kind: 'locate', rows, sharpness, epsilon, window: fleet.window }),
+    ),
     agreed: [sharpness, epsilon],
     live: { columns: [...position, column], toTarget, replay: dealt },
   };

@@ -29,7 +29,11 @@ function planKind(section: ProblemSection, place: Place, fleet: Fleet): FleetPro
 }
 
 /** The fleet's problem, and each node's part of it. */
-export async function planProblem(section: ProblemSection, place: Place, fleet: Fleet): Promise<FleetProblem & { parts: ProblemPlan[] }> {
+export async function planProblem(
+  section: ProblemSection,
+  place: Place,
+  fleet: Fleet,
+): Promise<FleetProblem & { parts: ProblemPlan[] }> {
   const problem = await planKind(section, place, fleet);
   const { variables, costs, constraints: common = [] } = problem;
   const known = planConstraints(section.constraints, variables, place.at('constraints'), fleet);

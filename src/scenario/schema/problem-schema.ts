@@ -1,7 +1,22 @@
 import * as v from 'valibot';
 import { LOSSES } from '../../problems/problem-plan.ts';
 import { LIMITS } from '../limits.ts';
-import { choice, finite, flag, kinds, list, named, nonNegative, numberWhere, oneOrMore, orEmpty, positive, section, whole, word } from './values.ts';
+import {
+  choice,
+  finite,
+  flag,
+  kinds,
+  list,
+  named,
+  nonNegative,
+  numberWhere,
+  oneOrMore,
+  orEmpty,
+  positive,
+  section,
+  whole,
+  word,
+} from './values.ts';
 
 const vector = oneOrMore(finite);
 const matrix = oneOrMore(vector);

@@ -1,4 +1,14 @@
-import { type Document, isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, type YAMLMap } from 'yaml';
+import {
+  type Document,
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  LineCounter,
+  type Node,
+  parseDocument,
+  type YAMLMap,
+} from 'yaml';
 import { TextFile } from '../data/text-file.ts';
 import type { InputError } from '../input-error.ts';
 import { LIMITS } from '../limits.ts';
@@ -39,9 +49,13 @@ class DocumentReader {
   private convert(value: unknown, depth: number): unknown {
     if (value === null) return '';
     const node = value as Node;
-    if (depth > LIMITS.scenarioDepth) throw this.error(node, `nesting is deeper than the limit of ${LIMITS.scenarioDepth}.`);
+    if (depth > LIMITS.scenarioDepth)
+      throw this.error(node, `nesting is deeper than the limit of ${LIMITS.scenarioDepth}.`);
     if (++this.values > LIMITS.scenarioValues) {
-      throw this.error(node, `aliases expand to more than the limit of ${grouped(LIMITS.scenarioValues)} values.`);
+      throw this.error(
+        node,
+        `aliases expand to more than the limit of ${grouped(LIMITS.scenarioValues)} values.`,
+      );
     }
     if (isAlias(node)) {
       const target = this.anchors.get(node.source);
@@ -59,7 +73,11 @@ class DocumentReader {
     const merged: [string, unknown][] = [];
     for (const { key, value } of map.items) {
       const name = this.convert(key, depth);
-      if (typeof name !== 'string') throw this.error(key as Node, 'a key must be a word. Put quotes around text that begins with { or [.');
+      if (typeof name !== 'string')
+        throw this.error(
+          key as Node,
+          'a key must be a word. Put quotes around text that begins with { or [.',
+        );
       if (own.has(name)) throw this.error(key as Node, `the key ${quote(name)} is given twice.`);
       const isNull = isScalar(value) && value.type === 'PLAIN' && /^(~|null)$/i.test(String(value.value));
       const converted = isNull ? undefined : this.convert(value, depth);

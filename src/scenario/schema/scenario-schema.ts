@@ -4,7 +4,22 @@ import { InputError } from '../input-error.ts';
 import { LIMITS } from '../limits.ts';
 import type { Key, Place } from '../place.ts';
 import { problemSchema } from './problem-schema.ts';
-import { chance, choice, finite, flag, isMapping, list, named, nonNegative, numberWhere, orEmpty, positive, section, whole, word } from './values.ts';
+import {
+  chance,
+  choice,
+  finite,
+  flag,
+  isMapping,
+  list,
+  named,
+  nonNegative,
+  numberWhere,
+  orEmpty,
+  positive,
+  section,
+  whole,
+  word,
+} from './values.ts';
 
 const FAULTS_SHOWN_MAX = 5;
 const TOPOLOGIES = ['clique', 'ring', 'line', 'star', 'grid', 'expander', 'geometric'] as const;
@@ -24,7 +39,10 @@ const event = section({
 });
 
 const delayRange = section({ min: v.optional(nonNegative, 0), max: nonNegative });
-const fixedDelay = v.pipe(nonNegative, v.transform((seconds) => ({ min: seconds, max: seconds })));
+const fixedDelay = v.pipe(
+  nonNegative,
+  v.transform((seconds) => ({ min: seconds, max: seconds })),
+);
 
 const network = section({
   topology: v.optional(choice(TOPOLOGIES)),
@@ -35,7 +53,10 @@ const network = section({
   drop: v.optional(chance, 0),
   duplicate: v.optional(chance, 0),
   corrupt: v.optional(chance, 0),
-  delay: v.optional(v.lazy((input) => (isMapping(input) ? delayRange : fixedDelay)), { min: 0.001, max: 0.01 }),
+  delay: v.optional(
+    v.lazy((input) => (isMapping(input) ? delayRange : fixedDelay)),
+    { min: 0.001, max: 0.01 },
+  ),
   linkFailure: v.optional(fraction, 0),
   burst: v.optional(section({ share: fraction, length: duration })),
   clockDrift: v.optional(fraction, 0),
@@ -69,7 +90,11 @@ const solverKeys = section({
   finalSmoothing: v.optional(positive),
   progress: v.optional(positive),
 });
-const solver = v.pipe(v.unknown(), v.transform((input): unknown => (typeof input === 'string' ? { name: input } : input)), solverKeys);
+const solver = v.pipe(
+  v.unknown(),
+  v.transform((input): unknown => (typeof input === 'string' ? { name: input } : input)),
+  solverKeys,
+);
 
 const stop = section({
   tolerance: v.optional(fraction),
@@ -85,11 +110,16 @@ const source = section({
   read: v.optional(word),
   topic: v.optional(word),
   field: v.optional(word),
+  maxAge: v.optional(positive),
   scale: v.optional(finite, 1),
   offset: v.optional(finite, 0),
 });
 
-const samples = section({ every: duration, window: whole(1, LIMITS.window), columns: orEmpty(named(source), {}) });
+const samples = section({
+  every: duration,
+  window: whole(1, LIMITS.window),
+  columns: orEmpty(named(source), {}),
+});
 
 const scenario = section({
   version: v.optional(numberWhere('1, the only version that this release reads', (value) => value === 1)),
@@ -117,6 +147,8 @@ export function checkDocument(document: unknown, place: Place): ScenarioDocument
     result.issues.filter((issue) => issue.input !== undefined),
   ];
   const issues = causes.find((found) => found.length > 0) ?? result.issues;
-  const messages = issues.slice(0, FAULTS_SHOWN_MAX).map((issue) => place.at(...pathOf(issue)).says(issue.message));
+  const messages = issues
+    .slice(0, FAULTS_SHOWN_MAX)
+    .map((issue) => place.at(...pathOf(issue)).says(issue.message));
   throw new InputError(messages.join('\n'));
 }

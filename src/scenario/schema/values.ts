@@ -21,7 +21,10 @@ function expected(what: string): (issue: { input: unknown }) => string {
 }
 
 /** A scalar that `read` turns into a value, or refuses by returning undefined. */
-function scalar<T>(read: (text: string) => T | undefined, complain: (issue: { input: unknown }) => string): v.GenericSchema<unknown, T> {
+function scalar<T>(
+  read: (text: string) => T | undefined,
+  complain: (issue: { input: unknown }) => string,
+): v.GenericSchema<unknown, T> {
   return v.pipe(
     v.unknown(),
     v.rawTransform(({ dataset: { value: input }, addIssue, NEVER }) => {
@@ -43,7 +46,10 @@ function numberHint(input: unknown): string {
   return /^[\d.]+ ?%$/.test(String(input)) ? ` Write ${Number.parseFloat(String(input)) / 100}.` : '';
 }
 
-export function numberWhere(what: string, holds: (value: number) => boolean): v.GenericSchema<unknown, number> {
+export function numberWhere(
+  what: string,
+  holds: (value: number) => boolean,
+): v.GenericSchema<unknown, number> {
   return scalar(
     (text) => (holds(numberOf(text)) ? numberOf(text) : undefined),
     (issue) => expected(what)(issue) + numberHint(issue.input),
@@ -56,8 +62,14 @@ export const nonNegative = numberWhere('a number, 0 or more', (value) => value >
 export const chance = numberWhere('a number from 0 to 1', (value) => value >= 0 && value <= 1);
 
 export function whole(least: number, most = Number.MAX_SAFE_INTEGER): v.GenericSchema<unknown, number> {
-  const range = most === Number.MAX_SAFE_INTEGER ? `, ${least} or more` : ` from ${least} to the limit of ${grouped(most)}`;
-  return numberWhere(`a whole number${range}`, (value) => Number.isInteger(value) && value >= least && value <= most);
+  const range =
+    most === Number.MAX_SAFE_INTEGER
+      ? `, ${least} or more`
+      : ` from ${least} to the limit of ${grouped(most)}`;
+  return numberWhere(
+    `a whole number${range}`,
+    (value) => Number.isInteger(value) && value >= least && value <= most,
+  );
 }
 
 export const flag = scalar(truthOf, expected('true or false'));
@@ -79,11 +91,20 @@ export function list<Item>(item: v.GenericSchema<unknown, Item>): v.GenericSchem
 
 /** A list, in which a single item may go without its brackets. */
 export function oneOrMore<Item>(item: v.GenericSchema<unknown, Item>): v.GenericSchema<unknown, Item[]> {
-  return v.lazy((input) => (Array.isArray(input) ? list(item) : v.pipe(item, v.transform((only) => [only]))));
+  return v.lazy((input) =>
+    Array.isArray(input)
+      ? list(item)
+      : v.pipe(
+          item,
+          v.transform((only) => [only]),
+        ),
+  );
 }
 
 /** Values under names of the user's choosing. */
-export function named<Item>(item: v.GenericSchema<unknown, Item>): v.GenericSchema<unknown, Map<string, Item>> {
+export function named<Item>(
+  item: v.GenericSchema<unknown, Item>,
+): v.GenericSchema<unknown, Map<string, Item>> {
   return v.pipe(
     v.custom<Mapping>(isMapping, expected('keys and values')),
     v.transform((input) => new Map(Object.entries(input))),
@@ -93,7 +114,9 @@ export function named<Item>(item: v.GenericSchema<unknown, Item>): v.GenericSche
 
 type Section<Entries extends v.ObjectEntries> = v.InferOutput<v.StrictObjectSchema<Entries, undefined>>;
 
-export function section<Entries extends v.ObjectEntries>(entries: Entries): v.GenericSchema<unknown, Section<Entries>> {
+export function section<Entries extends v.ObjectEntries>(
+  entries: Entries,
+): v.GenericSchema<unknown, Section<Entries>> {
   const keys = Object.keys(entries);
   const complain = (issue: v.StrictObjectIssue): string => {
     if (issue.expected !== 'never') return 'this key is required.';
@@ -107,8 +130,18 @@ export function section<Entries extends v.ObjectEntries>(entries: Entries): v.Ge
 }
 
 /** A section or list that may be left out, or left empty when all its lines are commented out. */
-export function orEmpty<Output>(schema: v.GenericSchema<unknown, Output>, empty: object): v.OptionalSchema<v.GenericSchema<unknown, Output>, object> {
-  return v.optional(v.pipe(v.unknown(), v.transform((input) => (input === '' ? empty : input)), schema), empty);
+export function orEmpty<Output>(
+  schema: v.GenericSchema<unknown, Output>,
+  empty: object,
+): v.OptionalSchema<v.GenericSchema<unknown, Output>, object> {
+  return v.optional(
+    v.pipe(
+      v.unknown(),
+      v.transform((input) => (input === '' ? empty : input)),
+      schema,
+    ),
+    empty,
+  );
 }
 
 /** A section whose `kind` says which other keys it has. */
@@ -116,11 +149,16 @@ export function kinds<Kinds extends Record<string, v.ObjectEntries>>(
   entriesOf: Kinds,
 ): v.GenericSchema<unknown, { [Kind in keyof Kinds]: { kind: Kind } & Section<Kinds[Kind]> }[keyof Kinds]> {
   const kind = choice(Object.keys(entriesOf));
-  const schemas = new Map(Object.entries(entriesOf).map(([name, entries]) => [name, section({ kind, ...entries })]));
-  const anyKey = Object.values(entriesOf).flatMap(Object.keys).map((key) => [key, v.optional(v.unknown())]);
+  const schemas = new Map(
+    Object.entries(entriesOf).map(([name, entries]) => [name, section({ kind, ...entries })]),
+  );
+  const anyKey = Object.values(entriesOf)
+    .flatMap(Object.keys)
+    .map((key) => [key, v.optional(v.unknown())]);
   const unknownKind = section({ kind, ...Object.fromEntries(anyKey) });
-  return v.lazy((input) => {
+  const chosen: v.GenericSchema = v.lazy((input) => {
     const name = isMapping(input) ? String(input.kind).trim().toLowerCase() : '';
     return schemas.get(name) ?? unknownKind;
-  }) as v.GenericSchema<unknown, never>;
+  });
+  return chosen as v.GenericSchema<unknown, never>;
 }
