@@ -1,6 +1,9 @@
 import type { Vector } from '../math/vector.ts';
 import { type Mode, slowestMode } from './mixing-spectrum.ts';
 
+/** Enough for three digits, which is all that a bound on the step needs. */
+const LOWEST_PRODUCTS_MAX = 60;
+
 /**
  * The two-way links of a fleet, each of which is up in a round with the same chance. With one weight
  * for each link, a round's matrix is W = I − Σ w·(eᵢ − eⱼ)(eᵢ − eⱼ)ᵀ over the links that are up.
@@ -49,6 +52,13 @@ export class MixingGraph {
       if (upChance < 1) this.addFlows(product, 1, variances, v);
     };
     return slowestMode(this.count, apply, productsMax);
+  }
+
+  /** The smallest eigenvalue of W when every link is up. A link that fails can only raise it. */
+  lowestEigenvalue(weights: Vector): number {
+    const halfLaplacian = (product: Vector, v: Vector): void =>
+      this.addFlows(product.fill(0), 0.5, weights, v);
+    return 1 - 2 * slowestMode(this.count, halfLaplacian, LOWEST_PRODUCTS_MAX).value;
   }
 
   /** The gradient of vᵀE[W²]v with respect to the weights. */

@@ -1,5 +1,6 @@
 import type { ProblemPlan } from '../problems/problem-plan.ts';
 import type { LinkPlan } from '../runtime/link-plan.ts';
+import type { ArcNumbers } from '../runtime/roll-call.ts';
 
 export const TREE_SOLVERS = ['newton', 'lbfgs', 'epoch'] as const;
 export const ROUND_SOLVERS = ['drp', 'dgd', 'dng', 'mdng', 'dnc', 'mdnc'] as const;
@@ -22,13 +23,19 @@ export interface BatchPlan {
   projection: (typeof PROJECTIONS)[number];
 }
 
-/** What the methods on neighbour rounds know of the weight matrix. */
+/** What the methods on rounds know of the network. */
 export interface MixingPlan {
   /** One for each of `LinkPlan.neighbours`. */
   weights: number[];
   /** The factor by which a round is expected to shrink disagreement: μ̄ of Jakovetić et al. */
   contraction: number;
+  /** The smallest eigenvalue of W, which limits the step of a method that takes its gradient before mixing. */
+  lowestEigenvalue: number;
+  /** The chance that a link is up in a round. */
+  upChance: number;
   consensus: 'spectral' | 'growing';
+  /** For `push`. */
+  arcs?: ArcNumbers;
 }
 
 export interface SolverPlan {

@@ -1,0 +1,51 @@
+import type { LocalProblem } from '../problems/local-problem.ts';
+import type { Exchange, ExchangeContext } from '../runtime/exchange.ts';
+import { FleetGauge } from '../runtime/fleet-gauge.ts';
+import { NeighbourRounds } from '../runtime/neighbour-rounds.ts';
+import { PushSum } from '../runtime/push-sum.ts';
+import { Dgd } from './dgd.ts';
+import { Dnc } from './dnc.ts';
+import { Dng } from './dng.ts';
+import { Drp } from './drp.ts';
+import { InnerRounds } from './inner-rounds.ts';
+import { Mdnc } from './mdnc.ts';
+import { Mdng } from './mdng.ts';
+import type { NodePlan } from './node-plan.ts';
+import { Push } from './push.ts';
+
+/** Puts a method that runs on rounds on its exchange. */
+export function createRoundExchange(base: ExchangeContext, problem: LocalProblem, plan: NodePlan): Exchange {
+  const { solver, links } = plan;
+  const { mixing } = solver;
+  if (!mixing) throw new Error(`the plan for ${solver.name} has no weights`);
+  const gauge = new FleetGauge(base.arena, links.neighbours.length, solver.step ? undefined : problem.cost);
+  const context = { ...base, problem, gauge, upChance: mixing.upChance };
+  const { weights, arcs } = mixing;
+  if (solver.name === 'push' && arcs) return new PushSum(context, new Push(context, solver), arcs);
+  switch (solver.name) {
+    case 'drp':
+      return new NeighbourRounds(context, new Drp(context, solver), weights);
+    case 'dgd':
+      return new NeighbourRounds(context, new Dgd(context, solver, mixing), weights);
+    case 'dng':
+      return new NeighbourRounds(context, new Dng(context, solver), weights);
+    case 'mdng':
+      return new NeighbourRounds(context, new Mdng(context, solver, mixing), weights);
+    case 'dnc':
+      return new NeighbourRounds(
+        context,
+        new Dnc(context, solver),
+        weights,
+        new InnerRounds(2, mixing, links.fleetSize),
+      );
+    case 'mdnc':
+      return new NeighbourRounds(
+        context,
+        new Mdnc(context, solver),
+        weights,
+        new InnerRounds(1, mixing, links.fleetSize),
+      );
+    default:
+      throw new Error(`this plan does not put ${solver.name} on rounds`);
+  }
+}
