@@ -16,6 +16,8 @@ export interface Snapshot {
   /** The summed cost at the mean estimate, and at the pooled optimum. */
   objective: number;
   optimalObjective: number;
+  /** That optimum. Where the problem has none, its entries and the distances from it are NaN. */
+  optimum: Float64Array;
   /** Live views, in roster order: copy what must outlive the call. */
   nodes: readonly NodeView[];
 }

@@ -1,0 +1,110 @@
+import type { Scenario } from '../scenario/scenario.ts';
+import { FRAMES_DEFAULT, type limitReached } from './limits.ts';
+import type { FleetStatus } from './result.ts';
+
+const LISTED_MAX = 8;
+
+/** What the judge knows at the end of a run. */
+export interface Findings {
+  status: FleetStatus;
+  parts: number[][];
+  limit: ReturnType<typeof limitReached>;
+  eventsLeft: number;
+  /** The method stopped by itself, without proof that it is within the tolerance. */
+  ownEnd: boolean;
+  /** Nodes for `infeasible` and `diverged`; for `converged`, the variables left undetermined. */
+  named: number[];
+  selfJudging: boolean;
+  unseen: number;
+}
+
+/** What the status means for this run, and what to do about it. */
+export function explain(scenario: Scenario, findings: Findings): string {
+  const named = nodeList(scenario, findings.named);
+  switch (findings.status) {
+    case 'converged':
+      return explainAnswer(scenario, findings);
+    case 'budget':
+      return explainBudget(scenario, findings);
+    case 'partitioned':
+      return explainPartition(scenario, findings);
+    case 'infeasible':
+      return `No point meets every constraint${named && `: those of ${named} contradict each other`}. Loosen or remove one of them.`;
+    case 'unbounded':
+      return scenario.plans[0].problem.cost.kind === 'fit'
+        ? 'The cost has no minimiser, because the labels can be separated perfectly. Set problem.l2 above 0, and check that both labels occur.'
+        : 'The cost has no minimiser: it falls without end. Bound the variables with a box or a ball under problem.constraints.';
+    case 'diverged':
+      return `The estimate at ${named} grew beyond 1e12. ${cureForDivergence(scenario)}`;
+  }
+}
+
+export function warningsOf(scenario: Scenario, { status, named, unseen }: Findings): string[] {
+  const warnings: string[] = [];
+  if (status === 'converged' && named.length > 0) {
+    const variables = listed(named.map((variable) => `"${scenario.variables[variable]}"`));
+    const cure =
+      scenario.plans[0].problem.cost.kind === 'fit'
+        ? ' A column is constant or follows from others: leave it out, or set problem.l2.'
+        : '';
+    warnings.push(`The data does not determine ${variables}, so this answer is one of many.${cure}`);
+  }
+  if (unseen >= 0) {
+    warnings.push(`The estimate of ${nodeList(scenario, [unseen])} is on the device, and was not checked.`);
+  }
+  return warnings;
+}
+
+function explainAnswer(scenario: Scenario, { parts: [up], selfJudging }: Findings): string {
+  const all = scenario.ids.length;
+  const answer = selfJudging ? 'the optimum' : `the optimum, to within ${scenario.stop.tolerance}`;
+  if (up.length === all) return `${all === 1 ? 'The one node holds' : `All ${all} nodes hold`} ${answer}.`;
+  const alive = new Set(up);
+  const down = scenario.ids.flatMap((_, node) => (alive.has(node) ? [] : [node]));
+  const holders = up.length === 1 ? 'The one node that is up holds' : `The ${up.length} nodes that are up hold`;
+  return `${holders} ${answer}. It leaves out the data of ${nodeList(scenario, down)}, which crashed.`;
+}
+
+function explainBudget({ solver, stop }: Scenario, { limit, eventsLeft, ownEnd }: Findings): string {
+  if (ownEnd) {
+    const doubt = stop.tolerance > 0 ? `, without proof that the answer is within ${stop.tolerance}` : '';
+    return `${solver} came to its own end${doubt}.`;
+  }
+  if (!limit) {
+    return 'The run was stopped, because the fleet had ceased to move towards the answer or any limit. Set stop.time to choose when it ends.';
+  }
+  const amount = { time: stop.timeMs / 1000, frames: stop.frames, iterations: stop.iterations }[limit];
+  const reached = Number.isFinite(amount)
+    ? `stop.${limit} (${amount})`
+    : `the default limit of ${FRAMES_DEFAULT / 1e6} million frames`;
+  if (eventsLeft > 0) {
+    return `The run reached ${reached} with ${eventsLeft} of its events still to come. Raise stop.${limit}.`;
+  }
+  if (stop.tolerance === 0) return `The run went on to ${reached}, since the tolerance is 0.`;
+  return `The run reached ${reached} before the fleet was within ${stop.tolerance} of the optimum. Raise stop.${limit}, loosen stop.tolerance or try another solver.`;
+}
+
+function explainPartition(scenario: Scenario, { parts, limit }: Findings): string {
+  if (parts.length === 0) return 'Every node has crashed, so there is no answer.';
+  const lists = parts.map((nodes) => `{${listed(nodes.map((node) => scenario.ids[node]))}}`);
+  const ending = limit ? `The run ended at its limit on ${limit}` : 'Each part has only its own data to solve';
+  return `The nodes that are up form ${parts.length} parts that cannot all reach each other: ${listed(lists)}. ${ending}.`;
+}
+
+function cureForDivergence({ solver, plans }: Scenario): string {
+  if (solver === 'dng') return 'dng diverges when links fail or the step is too long; mdng bears failing links.';
+  if (plans[0].solver.step) return 'Shorten solver.step, or leave it out and the fleet works out a safe one.';
+  return 'Rescale the data, or bound the variables under problem.constraints.';
+}
+
+function nodeList({ ids }: Scenario, nodes: number[]): string {
+  if (nodes.length === 0) return '';
+  return `${nodes.length === 1 ? 'node' : 'nodes'} ${listed(nodes.map((node) => ids[node]))}`;
+}
+
+function listed(items: string[]): string {
+  if (items.length <= 1) return items.join('');
+  const shown = items.length > LISTED_MAX * 2 ? LISTED_MAX : items.length - 1;
+  const last = shown === items.length - 1 ? items[shown] : `${items.length - shown} more`;
+  return `${items.slice(0, shown).join(', ')} and ${last}`;
+}

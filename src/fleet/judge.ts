@@ -1,0 +1,247 @@
+import { distance, isWithin, type Vector } from '../math/vector.ts';
+import { coverOf, DIVERGED_BEYOND, joinCovers } from '../runtime/standing.ts';
+import type { NetworkEvent, Scenario, Stop } from '../scenario/scenario.ts';
+import { TREE_SOLVERS } from '../solvers/node-plan.ts';
+import { meanOf, sizeOf, spreadAround } from './estimates.ts';
+import { explain, type Findings, warningsOf } from './explain.ts';
+import { Holdings } from './holdings.ts';
+import { limitReached, limitsOf, totalsOf } from './limits.ts';
+import type { NodeView } from './node-view.ts';
+import { partsOf } from './parts.ts';
+import type { FleetStatus, Result } from './result.ts';
+import { scoreOn } from './score.ts';
+import { Wiring } from './wiring.ts';
+
+/** A pass over every row that has said "not yet" is repeated only when the run is this much older. */
+const RECHECK_GROWTH = 1.02;
+
+/** Nodes that are up and can all reach each other. */
+interface Part {
+  nodes: number[];
+  cover: number;
+}
+
+/** Decides when a run is over and what came of it, for the simulator and for `up`. No agent sees it. */
+export class Judge {
+  readonly holdings: Holdings;
+  readonly limits: Stop;
+  /** Whether the nodes reach a verdict of their own, as under the tree solvers. */
+  readonly selfJudging: boolean;
+  private readonly scenario: Scenario;
+  private readonly unseen: number;
+  private readonly wiring: Wiring;
+  private readonly isUp: boolean[];
+  readonly lastRowMs: number;
+  private eventsLeft: number;
+  private layout: { up: number[]; parts: Part[]; partOf: Part[] } | undefined;
+  /** The place in `up` of the node that last kept the run going. The next search starts there. */
+  private holdout = 0;
+  private recheckAtMs = 0;
+  private readonly tracked = { count: 0, sum: 0, worst: 0 };
+
+  /** `unseen` is a node that takes part but whose view is not known, such as a device on a cable. */
+  constructor(scenario: Scenario, unseen = -1) {
+    const { samples } = scenario;
+    this.scenario = scenario;
+    this.unseen = unseen;
+    this.holdings = new Holdings(scenario);
+    this.limits = limitsOf(scenario.stop);
+    this.selfJudging = TREE_SOLVERS.some((name) => name === scenario.solver);
+    this.wiring = new Wiring(scenario.network);
+    this.isUp = scenario.ids.map(() => true);
+    this.eventsLeft = scenario.network.events.length;
+    const rows = samples?.replay.reduce((most, { count }) => Math.max(most, count), 0) ?? 0;
+    this.lastRowMs = (rows - 1) * (samples?.everyMs ?? 0);
+  }
+
+  /** The nodes that are up: the same array until the next event. */
+  get up(): number[] {
+    return this.arrange().up;
+  }
+
+  /** Call once for each of the scenario's events, as it happens. */
+  apply(event: NetworkEvent): void {
+    this.eventsLeft--;
+    this.wiring.apply(event);
+    if (event.kind === 'crash' || event.kind === 'restart') this.isUp[event.node] = event.kind === 'restart';
+    if (event.kind === 'restart') this.holdings.wipe(event.node);
+    this.layout = undefined;
+    this.holdout = 0;
+  }
+
+  /** Call for each row that a node is given. Row r of a replay is due at r · `everyMs`. */
+  feed(node: number, features: ArrayLike<number>, target: number): void {
+    if (this.isUp[node]) this.holdings.add(node, features, target);
+  }
+
+  /** Call just before each new set of rows, to measure the tracking error. */
+  track(views: readonly NodeView[]): void {
+    if (this.up.length === 0) return;
+    const optimum = this.holdings.optimumOf(this.up);
+    if (optimum.status !== 'converged' || !optimum.unique) return;
+    const error = spreadAround(optimum.x, this.estimatesOf(this.up, views));
+    this.tracked.count++;
+    this.tracked.sum += error;
+    this.tracked.worst = Math.max(this.tracked.worst, error);
+  }
+
+  /** The run's status if it is over, by any rule. */
+  verdict(now: number, views: readonly NodeView[]): FleetStatus | undefined {
+    const limited = limitReached(this.limits, now, totalsOf(this.scenario.solver, views));
+    return limited ? this.atLimit(now, views) : this.settled(now, views);
+  }
+
+  /**
+   * The status if the fleet has come to an end by itself. Under a tree solver a call takes constant
+   * time on average; under the others it passes over the nodes once.
+   */
+  settled(now: number, views: readonly NodeView[]): FleetStatus | undefined {
+    if (this.eventsLeft > 0 || now < this.lastRowMs) return undefined;
+    const { up, parts, partOf } = this.arrange();
+    if (!this.selfJudging && up.some((node) => views[node].status === 'diverged')) return 'diverged';
+    for (let passed = 0; passed < up.length; passed++) {
+      const node = up[this.holdout];
+      if (node !== this.unseen && !this.hasFinished(views[node], partOf[node])) return undefined;
+      this.holdout = (this.holdout + 1) % up.length;
+    }
+    if (!this.selfJudging && !this.partsAreOptimal(now, views)) return undefined;
+    if (this.divergedNodes(views).length > 0) return 'diverged';
+    if (parts.length !== 1) return 'partitioned';
+    return this.selfJudging ? this.claimOf(views) : (this.flawOf(parts[0]) ?? 'converged');
+  }
+
+  /** The status of a run that must stop now. */
+  atLimit(now: number, views: readonly NodeView[]): FleetStatus {
+    this.recheckAtMs = 0;
+    if (this.divergedNodes(views).length > 0) return 'diverged';
+    if (this.eventsLeft > 0) return 'budget';
+    return this.settled(now, views) ?? (this.arrange().parts.length === 1 ? 'budget' : 'partitioned');
+  }
+
+  result(status: FleetStatus, now: number, views: readonly NodeView[], seed: number): Result {
+    const { scenario, tracked } = this;
+    const { cost } = scenario.plans[0].problem;
+    const totals = totalsOf(scenario.solver, views);
+    const estimates = this.estimatesOf(this.up, views);
+    const mean = meanOf(estimates, scenario.variables.length);
+    const findings: Findings = {
+      status,
+      parts: this.arrange().parts.map((part) => part.nodes),
+      limit: limitReached(this.limits, now, totals),
+      eventsLeft: this.eventsLeft,
+      ownEnd: this.selfJudging && status === 'budget' && this.settled(now, views) === 'budget',
+      named: this.namedBy(status, views),
+      selfJudging: this.selfJudging,
+      unseen: this.unseen,
+    };
+    return {
+      status,
+      message: explain(scenario, findings),
+      solver: scenario.solver,
+      seed,
+      time: now / 1000,
+      ...totals,
+      objective: this.holdings.costAt(this.up, mean),
+      disagreement: spreadAround(mean, estimates),
+      variables: scenario.variables,
+      nodes: views.map(({ x, frames, bytes }, node) => ({
+        id: scenario.ids[node],
+        up: this.isUp[node],
+        x: node === this.unseen ? [] : Array.from(x),
+        frames,
+        bytes,
+      })),
+      warnings: [...scenario.warnings, ...warningsOf(scenario, findings)],
+      ...(scenario.lambda !== undefined && { lambda: scenario.lambda }),
+      ...(scenario.test && cost.kind === 'fit' && { test: scoreOn(scenario.test, cost, mean) }),
+      ...(tracked.count > 0 && { tracking: { mean: tracked.sum / tracked.count, worst: tracked.worst } }),
+    };
+  }
+
+  estimatesOf(nodes: number[], views: readonly NodeView[]): Vector[] {
+    return nodes.filter((node) => node !== this.unseen).map((node) => views[node].x);
+  }
+
+  private arrange(): NonNullable<Judge['layout']> {
+    if (this.layout) return this.layout;
+    const { network, solver } = this.scenario;
+    const { wiring } = this;
+    const up = this.isUp.flatMap((isUp, node) => (isUp ? [node] : []));
+    const dead = Math.max(network.corrupt, network.linkFailure, network.burst?.share ?? 0) >= 1;
+    const arcs = network.arcs.filter(
+      ({ from, to }) => !dead && wiring.carries(from, to) && (solver === 'push' || wiring.carries(to, from)),
+    );
+    const sets = partsOf(up, arcs);
+    // A whole fleet shares the array `up`, and with it the remembered optimum.
+    const parts = (sets.length === 1 ? [up] : sets).map((nodes) => ({
+      nodes,
+      cover: nodes.map(coverOf).reduce((a, b) => joinCovers(a, b)),
+    }));
+    const partOf = new Array<Part>(this.isUp.length);
+    for (const part of parts) for (const node of part.nodes) partOf[node] = part;
+    this.layout = { up, parts, partOf };
+    return this.layout;
+  }
+
+  private hasFinished(view: NodeView, part: Part): boolean {
+    if (this.selfJudging) {
+      return view.status !== 'solving' && view.members === part.nodes.length && view.cover === part.cover;
+    }
+    // A node that has yet to speak holds nothing, even if the answer is the 0 at which it starts.
+    if (view.frames === 0 && part.nodes.length > 1) return false;
+    if (this.flawOf(part)) return true;
+    if (this.limits.tolerance === 0) return false;
+    const { x, unique } = this.holdings.optimumOf(part.nodes);
+    return !unique || distance(x, view.x) <= this.limits.tolerance * sizeOf(x);
+  }
+
+  /** Why the part's problem has no answer, if it has none. */
+  private flawOf(part: Part): 'infeasible' | 'unbounded' | undefined {
+    const { cost, constrained } = this.scenario.plans[part.nodes[0]].problem;
+    // This spares a run with no tolerance the pooled solve, which on a large SVM outlasts the run.
+    if (!constrained && cost.kind === 'fit' && cost.l2 > 0 && !cost.intercept) return undefined;
+    const { status } = this.holdings.optimumOf(part.nodes);
+    return status === 'infeasible' || status === 'unbounded' ? status : undefined;
+  }
+
+  /** Where the optimum is not unique, no distance can be taken: agreement, cost and violation decide. */
+  private partsAreOptimal(now: number, views: readonly NodeView[]): boolean {
+    if (now < this.recheckAtMs) return false;
+    const { holdings } = this;
+    const { tolerance } = this.limits;
+    const optimal = this.arrange().parts.every((part) => {
+      if (this.flawOf(part)) return true;
+      const { x, unique, objective } = holdings.optimumOf(part.nodes);
+      if (unique) return true;
+      const estimates = this.estimatesOf(part.nodes, views);
+      const mean = meanOf(estimates, x.length);
+      if (spreadAround(mean, estimates) > tolerance) return false;
+      if (holdings.violationAt(part.nodes, mean) > tolerance * sizeOf(mean)) return false;
+      const descent = Math.abs(holdings.costAt(part.nodes, new Float64Array(x.length)) - objective);
+      const gapAllowed = tolerance * Math.max(Math.abs(objective), tolerance * descent, Number.EPSILON);
+      return holdings.costAt(part.nodes, mean) - objective <= gapAllowed;
+    });
+    if (!optimal) this.recheckAtMs = now * RECHECK_GROWTH;
+    return optimal;
+  }
+
+  /** The gravest thing that a node says of a finished solve. */
+  private claimOf(views: readonly NodeView[]): FleetStatus {
+    const said = new Set(this.up.map((node) => views[node].status));
+    return (['infeasible', 'unbounded', 'budget'] as const).find((status) => said.has(status)) ?? 'converged';
+  }
+
+  private divergedNodes(views: readonly NodeView[]): number[] {
+    return this.up.filter(
+      (node) => views[node].status === 'diverged' || !isWithin(views[node].x, DIVERGED_BEYOND),
+    );
+  }
+
+  private namedBy(status: FleetStatus, views: readonly NodeView[]): number[] {
+    if (status === 'diverged') return this.divergedNodes(views);
+    if (status !== 'converged' && status !== 'infeasible') return [];
+    if (this.selfJudging) return views[this.up.find((node) => node !== this.unseen) ?? 0].named;
+    const { named } = this.holdings.optimumOf(this.up);
+    return status === 'infeasible' ? named.map((place) => this.up[place]) : named;
+  }
+}
