@@ -12,12 +12,13 @@ const EVENTS_IN_DETAIL = 4;
 const SNAPSHOTS_OF_A_REPLAY = 300;
 
 /** The instant of the snapshot after the one at `now`: on a log scale, and on both sides of each event. */
-export function nextSnapshotMs({ network, samples }: Scenario, now: number, lastRowMs: number): number {
+export function nextSnapshotMs({ network, samples }: Scenario, now: number, replayedRows: number): number {
   const eventTimes = network.events.map((event) => Math.ceil(event.atMs));
   const sinceMs = now - (eventTimes.findLast((atMs) => atMs <= now) ?? 0);
   const eventMs = eventTimes.find((atMs) => atMs > now) ?? Infinity;
   let gapMs = sinceMs * GAP_SHARE * Math.max(1, eventTimes.length / EVENTS_IN_DETAIL);
-  if (samples && now < lastRowMs) gapMs = Math.min(gapMs, lastRowMs / SNAPSHOTS_OF_A_REPLAY);
+  const replayMs = replayedRows * (samples?.everyMs ?? 0);
+  if (now < replayMs) gapMs = Math.min(gapMs, replayMs / SNAPSHOTS_OF_A_REPLAY);
   gapMs = Math.max(gapMs, network.periodMs / 20);
   return Math.max(now + 1, Math.min(Math.round(now + gapMs), eventMs - 1));
 }

@@ -1,4 +1,5 @@
-import { formatCount, formatSeconds } from '../src/fleet/summary.ts';
+import { duration } from '../src/fleet/page/numerals.ts';
+import { grouped } from '../src/scenario/wording.ts';
 
 const FIRST_AFTER_MS = 1000;
 const TERMINAL_GAP_MS = 200;
@@ -23,7 +24,7 @@ export class ProgressLine {
   readonly update = (nowMs: number, frames: number, iterations: number): void => {
     if (this.clock() < this.dueAtMs) return;
     const { output } = this;
-    const line = `simulated ${formatSeconds(nowMs / 1000)}: ${formatCount(iterations)} iterations, ${formatCount(frames)} frames`;
+    const line = `simulated ${duration(nowMs / 1000)}: ${grouped(iterations)} iterations, ${grouped(frames)} frames`;
     // A line that wraps could not be erased.
     output.write(output.isTTY ? ERASE_LINE + line.slice(0, (output.columns || 80) - 1) : `${line}\n`);
     this.drawn = output.isTTY;

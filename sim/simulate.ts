@@ -20,7 +20,7 @@ export function simulate(scenario: Scenario, { seed = 1, observe, progress }: Si
     pulse: progress && (({ now, frames, iterations }) => progress(now, frames, iterations)),
   });
   if (!observe) simulation.advance(Infinity);
-  for (let atMs = 0; observe; atMs = nextSnapshotMs(scenario, atMs, simulation.judge.lastRowMs)) {
+  for (let atMs = 0; observe; atMs = nextSnapshotMs(scenario, atMs, simulation.judge.replayedRows)) {
     const status = simulation.advance(atMs);
     observe(snapshotOf(scenario, simulation));
     if (status) break;

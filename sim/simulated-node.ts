@@ -1,4 +1,4 @@
-import type { NodeView } from '../src/fleet/node-view.ts';
+import { blankView, type NodeView, showAgent } from '../src/fleet/node-view.ts';
 import type { Agent } from '../src/runtime/agent.ts';
 import type { Host } from '../src/runtime/host.ts';
 import { createAgent } from '../src/solvers/create-agent.ts';
@@ -20,19 +20,7 @@ export class SimulatedNode {
   constructor(plan: NodePlan, clockRate: number) {
     this.plan = plan;
     this.clockRate = clockRate;
-    this.view = {
-      up: true,
-      x: new Float64Array(plan.problem.dimension),
-      status: 'solving',
-      members: 0,
-      cover: 0,
-      named: [],
-      parent: -1,
-      iterations: 0,
-      gradients: 0,
-      frames: 0,
-      bytes: 0,
-    };
+    this.view = blankView(plan.problem.dimension);
   }
 
   /** Starts a new agent with nothing in its memory, and its clock at 0. */
@@ -43,7 +31,6 @@ export class SimulatedNode {
     this.bootedAtMs = now;
     this.iterationsSeen = 0;
     this.view.up = true;
-    this.view.x = this.agent.standing.x;
     this.refresh();
     return this.agent;
   }
@@ -66,18 +53,10 @@ export class SimulatedNode {
     return this.clockAt(time) < clockMs ? time + 1 : time;
   }
 
-  /** Brings the view up to date. Its estimate is the agent's own array, and the simulation counts its traffic. */
+  /** Brings the view up to date. The simulation itself counts iterations and traffic. */
   refresh(): void {
-    const { agent, view } = this;
-    if (!agent) return;
-    const { standing } = agent;
-    view.status = standing.status;
-    view.members = standing.members;
-    view.cover = standing.cover;
-    view.parent = agent.parent;
-    view.gradients = this.earlierGradients + agent.problem.evaluations;
-    if (view.named.length + standing.namedCount > 0) {
-      view.named = Array.from(standing.named.subarray(0, standing.namedCount));
-    }
+    if (!this.agent) return;
+    showAgent(this.view, this.agent);
+    this.view.gradients = this.earlierGradients + this.agent.problem.evaluations;
   }
 }

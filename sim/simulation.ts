@@ -3,8 +3,9 @@ import { Judge } from '../src/fleet/judge.ts';
 import { addsIterations, FRAMES_DEFAULT } from '../src/fleet/limits.ts';
 import type { NodeView } from '../src/fleet/node-view.ts';
 import type { FleetStatus, Result } from '../src/fleet/result.ts';
+import { Script, type Stage } from '../src/fleet/script.ts';
 import type { Agent } from '../src/runtime/agent.ts';
-import type { NetworkEvent, Samples, Scenario } from '../src/scenario/scenario.ts';
+import type { NetworkEvent, Scenario } from '../src/scenario/scenario.ts';
 import { FramePool } from './frame-pool.ts';
 import { SimulatedNode } from './simulated-node.ts';
 import { TimingWheel } from './timing-wheel.ts';
@@ -12,8 +13,6 @@ import { TimingWheel } from './timing-wheel.ts';
 const STEPS_BETWEEN_PULSES = 256;
 /** A run that takes this many steps and comes no nearer to any of its limits would never end. */
 const STALLED_STEPS = FRAMES_DEFAULT;
-/** The tracking error takes a pooled solve, so a longer replay is measured at evenly spaced rows. */
-const TRACKED_ROWS_MAX = 500;
 
 export interface SimulationOptions {
   seed: number;
@@ -26,7 +25,7 @@ export interface SimulationOptions {
 }
 
 /** A fleet in virtual time. A step is one call of one agent, and agents meet only through encoded frames. */
-export class Simulation {
+export class Simulation implements Stage {
   readonly judge: Judge;
   readonly nodes: SimulatedNode[];
   /** Whole milliseconds. */
@@ -35,7 +34,7 @@ export class Simulation {
   iterations = 0;
   /** Set once the run is over. */
   status: FleetStatus | undefined = undefined;
-  private readonly scenario: Scenario;
+  private readonly script: Script;
   private readonly options: SimulationOptions;
   private readonly outsideNode: number;
   private readonly addsIterations: boolean;
@@ -44,15 +43,11 @@ export class Simulation {
   /** Entry n wakes node n; the entries after those are the pool's flights. */
   private readonly wheel = new TimingWheel();
   private readonly pool = new FramePool();
-  private nextEvent = 0;
-  private nextRow = 0;
-  private readonly rowCount: number;
   private steps = 0;
   private stepsUntilJudged = 0;
   private readonly lastProgress = { count: 0, steps: 0 };
 
   constructor(scenario: Scenario, options: SimulationOptions) {
-    this.scenario = scenario;
     this.options = options;
     this.outsideNode = options.outside?.node ?? -1;
     this.addsIterations = addsIterations(scenario.solver);
@@ -60,16 +55,19 @@ export class Simulation {
     this.faults = new Faults(scenario.network, options.seed);
     this.nodes = scenario.plans.map((plan, node) => new SimulatedNode(plan, this.faults.clockRate(node)));
     this.liveViews = this.nodes.map((node) => node.view);
-    this.rowCount = scenario.samples?.replay.reduce((most, { count }) => Math.max(most, count), 0) ?? 0;
+    this.script = new Script(scenario, this.judge);
     for (let node = 0; node < this.nodes.length; node++) this.boot(node);
   }
 
   /** Runs all that is due up to and at `untilMs`. Returns the status if the run has ended. */
   advance(untilMs: number): FleetStatus | undefined {
     const endMs = Math.min(Math.floor(untilMs), Math.ceil(this.judge.limits.timeMs));
-    for (let scripted = this.scriptedMs(); scripted <= endMs && !this.status; scripted = this.scriptedMs()) {
-      this.runUntil(scripted - 1);
-      if (!this.status) this.playScript(scripted);
+    while (!this.status && this.script.dueMs() <= endMs && this.script.dueMs() < Infinity) {
+      this.runUntil(this.script.dueMs() - 1);
+      if (this.status) break;
+      this.now = this.script.dueMs();
+      this.script.play(this.now, this);
+      this.judgeNow();
     }
     this.runUntil(endMs);
     if (this.status) return this.status;
@@ -78,9 +76,19 @@ export class Simulation {
     return this.status;
   }
 
+  /** Keeps the agents running after the end, so that a node outside hears the last word too. */
+  runOn(untilMs: number): void {
+    while (this.step(untilMs));
+    this.now = Math.max(this.now, Math.floor(untilMs));
+  }
+
   /** When `advance` next has something to do. */
   nextDueMs(): number {
-    return Math.min(this.wheel.firstDueMs(), this.scriptedMs(), Math.ceil(this.judge.limits.timeMs));
+    return Math.min(
+      this.wheel.firstDueMs(),
+      this.script.dueMs(),
+      this.status ? Infinity : Math.ceil(this.judge.limits.timeMs),
+    );
   }
 
   /** Puts a frame from the outside node on the network, at the time to which the run has advanced. */
@@ -99,26 +107,53 @@ export class Simulation {
     return this.judge.result(this.status ?? this.stop(), this.now, this.views(), this.options.seed);
   }
 
+  apply(event: NetworkEvent): void {
+    this.faults.apply(event);
+    if (event.kind === 'crash') {
+      this.nodes[event.node].crash();
+      this.wheel.cancel(event.node);
+    } else if (event.kind === 'restart') {
+      this.boot(event.node);
+      // It must start before a frame that was sent to its last boot lands.
+      this.wake(event.node);
+    }
+  }
+
+  feed(node: number, features: Float64Array, target: number): void {
+    const { agent } = this.nodes[node];
+    if (agent === undefined) return;
+    agent.addSample(this.nodes[node].clockAt(this.now), features, target);
+    this.follow(node, agent, 0);
+  }
+
   private stop(): FleetStatus {
     this.status ??= this.judge.atLimit(this.now, this.views());
     return this.status;
   }
 
   private runUntil(untilMs: number): void {
-    const { wheel, nodes } = this;
-    const { limits } = this.judge;
-    while (this.status === undefined) {
-      // All nodes close a round in the same millisecond, so the last round is given the whole of it.
-      const lastRound = this.iterations >= limits.iterations;
-      const entry = wheel.take(lastRound ? this.now : untilMs);
-      if (entry < 0 && lastRound) this.stop();
-      if (entry < 0) return;
-      this.now = wheel.takenMs;
-      if (entry < nodes.length) this.wake(entry);
-      else this.land(entry - nodes.length);
-      if (this.frames >= limits.frames || (this.addsIterations && this.iterations >= limits.iterations)) this.stop();
+    const { frames, iterations } = this.judge.limits;
+    while (this.status === undefined && this.step(untilMs)) {
+      if (this.frames >= frames) this.stop();
+      if (this.iterations >= iterations) this.closeLastIteration();
       if (++this.steps % STEPS_BETWEEN_PULSES === 0) this.pulse();
     }
+  }
+
+  // All nodes close a round in the same millisecond, so the last round is given the whole of it.
+  private closeLastIteration(): void {
+    while (!this.addsIterations && this.status === undefined && this.step(this.now));
+    this.stop();
+  }
+
+  /** Returns false if nothing is due by `untilMs`. */
+  private step(untilMs: number): boolean {
+    const entry = this.wheel.take(untilMs);
+    if (entry < 0) return false;
+    this.now = this.wheel.takenMs;
+    if (entry < this.nodes.length) this.wake(entry);
+    else this.land(entry - this.nodes.length);
+    return true;
   }
 
   private wake(node: number): void {
@@ -185,7 +220,7 @@ export class Simulation {
   // Estimates change at every step and the judge passes over them all, so it is asked about once a step a node.
   private judgeNow(): void {
     this.stepsUntilJudged = this.nodes.length;
-    if (this.scriptedMs() === Infinity) this.status ??= this.judge.settled(this.now, this.liveViews);
+    this.status ??= this.judge.settled(this.now, this.liveViews);
   }
 
   private pulse(): void {
@@ -207,50 +242,9 @@ export class Simulation {
     const simulated = this.nodes[node];
     simulated.view.up = true;
     if (node === this.outsideNode) return;
-    simulated.boot(this.now, this.options.seed, (to, frame, length) => this.transmit(node, to, frame, length));
+    simulated.boot(this.now, this.options.seed, (to, frame, length) =>
+      this.transmit(node, to, frame, length),
+    );
     this.wheel.set(node, this.now);
-  }
-
-  /** When the scenario's next event or row of samples is due. */
-  private scriptedMs(): number {
-    const { network, samples } = this.scenario;
-    const eventMs = this.nextEvent < network.events.length ? network.events[this.nextEvent].atMs : Infinity;
-    return Math.ceil(samples && this.nextRow < this.rowCount ? Math.min(eventMs, this.nextRow * samples.everyMs) : eventMs);
-  }
-
-  private playScript(atMs: number): void {
-    const { network, samples } = this.scenario;
-    this.now = atMs;
-    while (network.events[this.nextEvent]?.atMs <= atMs) this.apply(network.events[this.nextEvent++]);
-    if (samples && this.nextRow < this.rowCount && this.nextRow * samples.everyMs <= atMs) this.feed(samples);
-    this.judgeNow();
-  }
-
-  private apply(event: NetworkEvent): void {
-    this.faults.apply(event);
-    this.judge.apply(event);
-    if (event.kind === 'crash') {
-      this.nodes[event.node].crash();
-      this.wheel.cancel(event.node);
-    } else if (event.kind === 'restart') {
-      this.boot(event.node);
-      // It must start before a frame that was sent to its last boot lands.
-      this.wake(event.node);
-    }
-  }
-
-  private feed({ replay }: Samples): void {
-    const row = this.nextRow;
-    if (row > 0 && row % Math.ceil(this.rowCount / TRACKED_ROWS_MAX) === 0) this.judge.track(this.liveViews);
-    for (const [node, { count, width, values, targets }] of replay.entries()) {
-      if (row >= count) continue;
-      const features = values.subarray(row * width, (row + 1) * width);
-      const { agent } = this.nodes[node];
-      this.judge.feed(node, features, targets[row]);
-      if (agent === undefined) continue;
-      agent.addSample(this.nodes[node].clockAt(this.now), features, targets[row]);
-      this.follow(node, agent, 0);
-    }
-    this.nextRow++;
   }
 }

@@ -1,8 +1,7 @@
 import type { Scenario } from '../scenario/scenario.ts';
+import { listed, quote } from '../scenario/wording.ts';
 import { FRAMES_DEFAULT, type limitReached } from './limits.ts';
 import type { FleetStatus } from './result.ts';
-
-const LISTED_MAX = 8;
 
 /** What the judge knows at the end of a run. */
 export interface Findings {
@@ -42,7 +41,7 @@ export function explain(scenario: Scenario, findings: Findings): string {
 export function warningsOf(scenario: Scenario, { status, named, unseen }: Findings): string[] {
   const warnings: string[] = [];
   if (status === 'converged' && named.length > 0) {
-    const variables = listed(named.map((variable) => `"${scenario.variables[variable]}"`));
+    const variables = listed(named.map((variable) => quote(scenario.variables[variable])));
     const cure =
       scenario.plans[0].problem.cost.kind === 'fit'
         ? ' A column is constant or follows from others: leave it out, or set problem.l2.'
@@ -61,7 +60,8 @@ function explainAnswer(scenario: Scenario, { parts: [up], selfJudging }: Finding
   if (up.length === all) return `${all === 1 ? 'The one node holds' : `All ${all} nodes hold`} ${answer}.`;
   const alive = new Set(up);
   const down = scenario.ids.flatMap((_, node) => (alive.has(node) ? [] : [node]));
-  const holders = up.length === 1 ? 'The one node that is up holds' : `The ${up.length} nodes that are up hold`;
+  const holders =
+    up.length === 1 ? 'The one node that is up holds' : `The ${up.length} nodes that are up hold`;
   return `${holders} ${answer}. It leaves out the data of ${nodeList(scenario, down)}, which crashed.`;
 }
 
@@ -87,12 +87,15 @@ function explainBudget({ solver, stop }: Scenario, { limit, eventsLeft, ownEnd }
 function explainPartition(scenario: Scenario, { parts, limit }: Findings): string {
   if (parts.length === 0) return 'Every node has crashed, so there is no answer.';
   const lists = parts.map((nodes) => `{${listed(nodes.map((node) => scenario.ids[node]))}}`);
-  const ending = limit ? `The run ended at its limit on ${limit}` : 'Each part has only its own data to solve';
+  const ending = limit
+    ? `The run ended at its limit on ${limit}`
+    : 'Each part has only its own data to solve';
   return `The nodes that are up form ${parts.length} parts that cannot all reach each other: ${listed(lists)}. ${ending}.`;
 }
 
 function cureForDivergence({ solver, plans }: Scenario): string {
-  if (solver === 'dng') return 'dng diverges when links fail or the step is too long; mdng bears failing links.';
+  if (solver === 'dng')
+    return 'dng diverges when links fail or the step is too long; mdng bears failing links.';
   if (plans[0].solver.step) return 'Shorten solver.step, or leave it out and the fleet works out a safe one.';
   return 'Rescale the data, or bound the variables under problem.constraints.';
 }
@@ -100,11 +103,4 @@ function cureForDivergence({ solver, plans }: Scenario): string {
 function nodeList({ ids }: Scenario, nodes: number[]): string {
   if (nodes.length === 0) return '';
   return `${nodes.length === 1 ? 'node' : 'nodes'} ${listed(nodes.map((node) => ids[node]))}`;
-}
-
-function listed(items: string[]): string {
-  if (items.length <= 1) return items.join('');
-  const shown = items.length > LISTED_MAX * 2 ? LISTED_MAX : items.length - 1;
-  const last = shown === items.length - 1 ? items[shown] : `${items.length - shown} more`;
-  return `${items.slice(0, shown).join(', ')} and ${last}`;
 }

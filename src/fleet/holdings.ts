@@ -68,7 +68,10 @@ export class Holdings {
     const plan = this.scenario.plans[node].problem;
     const { cost } = plan;
     if (!this.scenario.samples || (cost.kind !== 'fit' && cost.kind !== 'locate')) return plan;
-    return { ...plan, cost: { ...cost, rows: packed(this.windows[node], cost.rows.width), window: undefined } };
+    return {
+      ...plan,
+      cost: { ...cost, rows: packed(this.windows[node], cost.rows.width), window: undefined },
+    };
   }
 }
 

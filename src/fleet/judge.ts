@@ -27,12 +27,14 @@ export class Judge {
   readonly limits: Stop;
   /** Whether the nodes reach a verdict of their own, as under the tree solvers. */
   readonly selfJudging: boolean;
+  /** How many rows the longest of the nodes' replays holds. */
+  readonly replayedRows: number;
   private readonly scenario: Scenario;
   private readonly unseen: number;
   private readonly wiring: Wiring;
   private readonly isUp: boolean[];
-  readonly lastRowMs: number;
   private eventsLeft: number;
+  private rowsLeft: number;
   private layout: { up: number[]; parts: Part[]; partOf: Part[] } | undefined;
   /** The place in `up` of the node that last kept the run going. The next search starts there. */
   private holdout = 0;
@@ -41,7 +43,7 @@ export class Judge {
 
   /** `unseen` is a node that takes part but whose view is not known, such as a device on a cable. */
   constructor(scenario: Scenario, unseen = -1) {
-    const { samples } = scenario;
+    const replay = scenario.samples?.replay ?? [];
     this.scenario = scenario;
     this.unseen = unseen;
     this.holdings = new Holdings(scenario);
@@ -50,8 +52,8 @@ export class Judge {
     this.wiring = new Wiring(scenario.network);
     this.isUp = scenario.ids.map(() => true);
     this.eventsLeft = scenario.network.events.length;
-    const rows = samples?.replay.reduce((most, { count }) => Math.max(most, count), 0) ?? 0;
-    this.lastRowMs = (rows - 1) * (samples?.everyMs ?? 0);
+    this.replayedRows = replay.reduce((most, { count }) => Math.max(most, count), 0);
+    this.rowsLeft = replay.reduce((sum, { count }) => sum + count, 0);
   }
 
   /** The nodes that are up: the same array until the next event. */
@@ -69,8 +71,9 @@ export class Judge {
     this.holdout = 0;
   }
 
-  /** Call for each row that a node is given. Row r of a replay is due at r · `everyMs`. */
+  /** Call once for each row of the replay, as it falls due. A node that is down misses it. */
   feed(node: number, features: ArrayLike<number>, target: number): void {
+    this.rowsLeft--;
     if (this.isUp[node]) this.holdings.add(node, features, target);
   }
 
@@ -96,7 +99,7 @@ export class Judge {
    * time on average; under the others it passes over the nodes once.
    */
   settled(now: number, views: readonly NodeView[]): FleetStatus | undefined {
-    if (this.eventsLeft > 0 || now < this.lastRowMs) return undefined;
+    if (this.eventsLeft > 0 || this.rowsLeft > 0) return undefined;
     const { up, parts, partOf } = this.arrange();
     if (!this.selfJudging && up.some((node) => views[node].status === 'diverged')) return 'diverged';
     for (let passed = 0; passed < up.length; passed++) {

@@ -1,3 +1,4 @@
+import type { Agent } from '../runtime/agent.ts';
 import type { NodeStatus } from '../runtime/standing.ts';
 
 /** What an observer knows of one node, whether that is an object in the simulator or a process. */
@@ -15,4 +16,33 @@ export interface NodeView {
   gradients: number;
   frames: number;
   bytes: number;
+}
+
+/** A node that has only just started. */
+export function blankView(dimension: number): NodeView {
+  return {
+    up: true,
+    x: new Float64Array(dimension),
+    status: 'solving',
+    members: 0,
+    cover: 0,
+    named: [],
+    parent: -1,
+    iterations: 0,
+    gradients: 0,
+    frames: 0,
+    bytes: 0,
+  };
+}
+
+/** Shows what the agent believes, and leaves the totals alone. `view.x` becomes the agent's own array. */
+export function showAgent(view: NodeView, { standing, parent }: Agent): void {
+  view.x = standing.x;
+  view.status = standing.status;
+  view.members = standing.members;
+  view.cover = standing.cover;
+  view.parent = parent;
+  if (view.named.length + standing.namedCount > 0) {
+    view.named = Array.from(standing.named.subarray(0, standing.namedCount));
+  }
 }

@@ -1,5 +1,7 @@
 import type { Scenario } from '../scenario/scenario.ts';
+import { counted, grouped } from '../scenario/wording.ts';
 import { meanOf } from './estimates.ts';
+import { byteSize, duration, numeral, percent } from './page/numerals.ts';
 import { printable } from './printable.ts';
 import type { Result } from './result.ts';
 
@@ -25,26 +27,6 @@ export function summarise(result: Result): string {
     .join('\n\n');
 }
 
-export function formatCount(count: number): string {
-  return count.toLocaleString('en-US');
-}
-
-export function formatSeconds(seconds: number): string {
-  if (seconds < 120) return `${rounded(seconds, 3)} s`;
-  return seconds < 7200 ? `${rounded(seconds / 60, 3)} min` : `${rounded(seconds / 3600, 3)} h`;
-}
-
-function formatBytes(bytes: number): string {
-  if (bytes < 10_000) return `${formatCount(bytes)} bytes`;
-  if (bytes < 1e6) return `${rounded(bytes / 1e3, 3)} kB`;
-  return bytes < 1e9 ? `${rounded(bytes / 1e6, 3)} MB` : `${rounded(bytes / 1e9, 3)} GB`;
-}
-
-function rounded(value: number, digits: number): string {
-  const short = Number(value.toPrecision(digits));
-  return short !== 0 && (Math.abs(short) < 1e-4 || Math.abs(short) >= 1e9) ? short.toExponential() : `${short}`;
-}
-
 /** Other statuses leave no answer, and numbers under them would pass for one. */
 function hasAnswer({ status }: Result): boolean {
   return status === 'converged' || status === 'budget';
@@ -53,15 +35,22 @@ function hasAnswer({ status }: Result): boolean {
 function answerLines(result: Result): string[] {
   if (!hasAnswer(result)) return [];
   const { variables } = result;
-  const estimates = result.nodes.filter(({ up, x }) => up && x.length > 0).map(({ x }) => Float64Array.from(x));
+  const estimates = result.nodes
+    .filter(({ up, x }) => up && x.length > 0)
+    .map(({ x }) => Float64Array.from(x));
   const mean = meanOf(estimates, variables.length);
   const order = variables.map((_, variable) => variable);
   const hidden = variables.length - VARIABLES_SHOWN_MAX;
   if (hidden > 0) order.sort((a, b) => Math.abs(mean[b]) - Math.abs(mean[a]));
   const rows = order
     .slice(0, VARIABLES_SHOWN_MAX)
-    .map((variable): Row => [variables[variable], `${mean[variable] < 0 ? '' : ' '}${rounded(mean[variable], 7)}`]);
-  const rest = hidden > 0 ? [`  and ${formatCount(hidden)} smaller ones, which --json lists`] : [];
+    .map(
+      (variable): Row => [
+        variables[variable],
+        `${mean[variable] < 0 ? '' : ' '}${numeral(mean[variable], 7)}`,
+      ],
+    );
+  const rest = hidden > 0 ? [`  and ${grouped(hidden)} smaller ones, which --json lists`] : [];
   return [...table(rows), ...rest];
 }
 
@@ -70,26 +59,38 @@ function factRows(result: Result): Row[] {
   const busiest = nodes.reduce((most, node) => (node.frames > most.frames ? node : most));
   const up = nodes.filter((node) => node.up).length;
   const rows: Row[] = [
-    ['solver', `${result.solver}, seed ${result.seed}${lambda === undefined ? '' : `, λ = ${rounded(lambda, 6)}`}`],
-    ['nodes', `${formatCount(up)} of ${formatCount(nodes.length)} up`],
-    ['agreement', disagreement < 1e-14 ? 'exact' : `within ${rounded(disagreement, 2)} of the mean, relative`],
-    ['time', `${formatSeconds(result.time)}, ${formatCount(result.iterations)} iterations`],
-    ['traffic', `${formatCount(frames)} frames, ${formatBytes(result.bytes)}`],
+    [
+      'solver',
+      `${result.solver}, seed ${result.seed}${lambda === undefined ? '' : `, λ = ${numeral(lambda, 6)}`}`,
+    ],
+    ['nodes', `${grouped(up)} of ${grouped(nodes.length)} up`],
+    [
+      'agreement',
+      disagreement < 1e-14 ? 'exact' : `within ${numeral(disagreement, 2)} of the mean, relative`,
+    ],
+    ['time', `${duration(result.time)}, ${counted(result.iterations, 'iteration')}`],
+    ['traffic', `${counted(frames, 'frame')}, ${byteSize(result.bytes)}`],
   ];
   if (frames > 0) {
-    rows.push(['busiest', `node ${busiest.id}: ${formatCount(busiest.frames)} frames, ${formatBytes(busiest.bytes)}`]);
+    rows.push([
+      'busiest',
+      `node ${busiest.id}: ${counted(busiest.frames, 'frame')}, ${byteSize(busiest.bytes)}`,
+    ]);
   }
   if (!hasAnswer(result)) return rows;
-  rows.push(['objective', rounded(result.objective, 7)]);
+  rows.push(['objective', numeral(result.objective, 7)]);
   if (test) {
     const score =
       test.accuracy === undefined
-        ? `root-mean-square error ${rounded(test.rmse ?? Number.NaN, 4)}`
-        : `${rounded(100 * test.accuracy, 4)}% right`;
-    rows.push(['test', `${score} on ${formatCount(test.rows)} held-out rows`]);
+        ? `root-mean-square error ${numeral(test.rmse ?? null, 4)}`
+        : `${percent(test.accuracy, 4)} right`;
+    rows.push(['test', `${score} on ${grouped(test.rows)} held-out rows`]);
   }
   if (tracking) {
-    rows.push(['tracking', `relative error ${rounded(tracking.mean, 2)} on average, ${rounded(tracking.worst, 2)} at worst`]);
+    rows.push([
+      'tracking',
+      `relative error ${numeral(tracking.mean, 2)} on average, ${numeral(tracking.worst, 2)} at worst`,
+    ]);
   }
   return rows;
 }

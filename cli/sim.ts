@@ -1,0 +1,58 @@
+import type { Command } from 'commander';
+import type { Snapshot } from '../sim/snapshot.ts';
+import type { Result } from '../src/fleet/result.ts';
+import type { Scenario } from '../src/scenario/scenario.ts';
+import { OutputFile } from './output-file.ts';
+import { addRunFlags, printResult, type RunFlags } from './run-flags.ts';
+
+interface SimFlags extends RunFlags {
+  trace?: string;
+  report?: string;
+}
+
+/** A file that follows the run. */
+interface Recorder {
+  observe(snapshot: Snapshot): void;
+  finish(result: Result): void;
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('sim')
+    .description('run a fleet in virtual time')
+    .argument('<file>', 'the scenario');
+  addRunFlags(command)
+    .option('--trace <file.csv>', 'write error, traffic and the estimate against time')
+    .action(run);
+}
+
+async function run(file: string, flags: SimFlags): Promise<void> {
+  const { loadScenario } = await import('../src/scenario/load-scenario.ts');
+  const scenario = await loadScenario(file, { solver: flags.solver });
+  const recorders: Recorder[] = [];
+  if (flags.trace !== undefined) recorders.push(await traceTo(flags.trace, scenario));
+  const observe = (snapshot: Snapshot): void => {
+    for (const recorder of recorders) recorder.observe(snapshot);
+  };
+  const result = await runFleet(scenario, flags, recorders.length > 0 ? observe : undefined);
+  printResult(result, scenario, flags);
+  for (const recorder of recorders) recorder.finish(result);
+}
+
+async function runFleet(scenario: Scenario, flags: SimFlags, observe?: Recorder['observe']): Promise<Result> {
+  const { simulate } = await import('../sim/simulate.ts');
+  const { ProgressLine } = await import('../sim/progress-line.ts');
+  const line = new ProgressLine(process.stderr);
+  try {
+    return simulate(scenario, { seed: flags.seed, observe, progress: line.update });
+  } finally {
+    line.clear();
+  }
+}
+
+async function traceTo(path: string, scenario: Scenario): Promise<Recorder> {
+  const { traceHeader, traceLine } = await import('../sim/trace.ts');
+  const output = new OutputFile('--trace', path);
+  output.write(traceHeader(scenario));
+  return { observe: (snapshot) => output.write(traceLine(snapshot)), finish: () => output.close() };
+}
