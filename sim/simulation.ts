@@ -1,18 +1,18 @@
 import { Faults } from '../src/fleet/faults.ts';
 import { Judge } from '../src/fleet/judge.ts';
-import { addsIterations, FRAMES_DEFAULT } from '../src/fleet/limits.ts';
+import { addsIterations } from '../src/fleet/limits.ts';
 import type { NodeView } from '../src/fleet/node-view.ts';
 import type { FleetStatus, Result } from '../src/fleet/result.ts';
 import { Script, type Stage } from '../src/fleet/script.ts';
 import type { Agent } from '../src/runtime/agent.ts';
-import type { NetworkEvent, Scenario } from '../src/scenario/scenario.ts';
+import type { NetworkEvent, Scenario, Stop } from '../src/scenario/scenario.ts';
 import { FramePool } from './frame-pool.ts';
 import { SimulatedNode } from './simulated-node.ts';
 import { TimingWheel } from './timing-wheel.ts';
 
 const STEPS_BETWEEN_PULSES = 256;
 /** A run that takes this many steps and comes no nearer to any of its limits would never end. */
-const STALLED_STEPS = FRAMES_DEFAULT;
+const STALLED_STEPS = 20_000_000;
 
 export interface SimulationOptions {
   seed: number;
@@ -20,8 +20,8 @@ export interface SimulationOptions {
   outside?: { node: number; send(frame: Uint8Array, length: number): void };
   /** Called every few hundred steps. */
   pulse?(simulation: Simulation): void;
-  /** Called when a node's status changes, or the set of nodes that its answer covers. */
-  claimed?(node: number, view: NodeView): void;
+  /** Called after every call of an agent. */
+  watch?(now: number, node: number, agent: Agent): void;
 }
 
 /** A fleet in virtual time. A step is one call of one agent, and agents meet only through encoded frames. */
@@ -34,6 +34,7 @@ export class Simulation implements Stage {
   iterations = 0;
   /** Set once the run is over. */
   status: FleetStatus | undefined = undefined;
+  private readonly limits: Stop;
   private readonly script: Script;
   private readonly options: SimulationOptions;
   private readonly outsideNode: number;
@@ -48,6 +49,7 @@ export class Simulation implements Stage {
   private readonly lastProgress = { count: 0, steps: 0 };
 
   constructor(scenario: Scenario, options: SimulationOptions) {
+    this.limits = scenario.stop;
     this.options = options;
     this.outsideNode = options.outside?.node ?? -1;
     this.addsIterations = addsIterations(scenario.solver);
@@ -61,7 +63,7 @@ export class Simulation implements Stage {
 
   /** Runs all that is due up to and at `untilMs`. Returns the status if the run has ended. */
   advance(untilMs: number): FleetStatus | undefined {
-    const endMs = Math.min(Math.floor(untilMs), Math.ceil(this.judge.limits.timeMs));
+    const endMs = Math.min(Math.floor(untilMs), Math.ceil(this.limits.timeMs));
     while (!this.status && this.script.dueMs() <= endMs && this.script.dueMs() < Infinity) {
       this.runUntil(this.script.dueMs() - 1);
       if (this.status) break;
@@ -72,7 +74,7 @@ export class Simulation implements Stage {
     this.runUntil(endMs);
     if (this.status) return this.status;
     if (endMs < Infinity) this.now = Math.max(this.now, endMs);
-    if (endMs >= this.judge.limits.timeMs) this.stop();
+    if (endMs >= this.limits.timeMs) this.stop();
     return this.status;
   }
 
@@ -87,7 +89,7 @@ export class Simulation implements Stage {
     return Math.min(
       this.wheel.firstDueMs(),
       this.script.dueMs(),
-      this.status ? Infinity : Math.ceil(this.judge.limits.timeMs),
+      this.status ? Infinity : Math.ceil(this.limits.timeMs),
     );
   }
 
@@ -132,7 +134,7 @@ export class Simulation implements Stage {
   }
 
   private runUntil(untilMs: number): void {
-    const { frames, iterations } = this.judge.limits;
+    const { frames, iterations } = this.limits;
     while (this.status === undefined && this.step(untilMs)) {
       if (this.frames >= frames) this.stop();
       if (this.iterations >= iterations) this.closeLastIteration();
@@ -178,7 +180,7 @@ export class Simulation implements Stage {
   }
 
   private transmit(from: number, to: number, frame: Uint8Array, length: number): void {
-    if (this.frames >= this.judge.limits.frames) return;
+    if (this.frames >= this.limits.frames) return;
     const { faults } = this;
     const view = this.liveViews[from];
     this.frames++;
@@ -208,9 +210,9 @@ export class Simulation implements Stage {
       this.iterations = Math.max(this.iterations, standing.iterations);
     }
 
+    this.options.watch?.(this.now, node, agent);
     if (standing.status !== view.status || standing.cover !== view.cover) {
       simulated.refresh();
-      this.options.claimed?.(node, view);
       this.judgeNow();
     } else if (!this.judge.selfJudging && --this.stepsUntilJudged <= 0) {
       this.judgeNow();
@@ -224,7 +226,7 @@ export class Simulation implements Stage {
   }
 
   private pulse(): void {
-    const { limits } = this.judge;
+    const { limits } = this;
     const count =
       (limits.timeMs < Infinity ? this.now : 0) +
       (limits.frames < Infinity ? this.frames : 0) +

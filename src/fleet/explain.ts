@@ -1,6 +1,6 @@
 import type { Scenario } from '../scenario/scenario.ts';
-import { listed, quote } from '../scenario/wording.ts';
-import { FRAMES_DEFAULT, type limitReached } from './limits.ts';
+import { counted, listed, quote } from '../scenario/wording.ts';
+import type { limitReached } from './limits.ts';
 import type { FleetStatus } from './result.ts';
 
 /** What the judge knows at the end of a run. */
@@ -74,9 +74,7 @@ function explainBudget({ solver, stop }: Scenario, { limit, eventsLeft, ownEnd }
     return 'The run was stopped, because the fleet had ceased to move towards the answer or any limit. Set stop.time to choose when it ends.';
   }
   const amount = { time: stop.timeMs / 1000, frames: stop.frames, iterations: stop.iterations }[limit];
-  const reached = Number.isFinite(amount)
-    ? `stop.${limit} (${amount})`
-    : `the default limit of ${FRAMES_DEFAULT / 1e6} million frames`;
+  const reached = `its limit of ${limit === 'time' ? `${amount} s` : counted(amount, limit.slice(0, -1))}`;
   if (eventsLeft > 0) {
     return `The run reached ${reached} with ${eventsLeft} of its events still to come. Raise stop.${limit}.`;
   }

@@ -1,11 +1,11 @@
 import { distance, isWithin, type Vector } from '../math/vector.ts';
 import { coverOf, DIVERGED_BEYOND, joinCovers } from '../runtime/standing.ts';
-import type { NetworkEvent, Scenario, Stop } from '../scenario/scenario.ts';
+import type { NetworkEvent, Scenario } from '../scenario/scenario.ts';
 import { TREE_SOLVERS } from '../solvers/node-plan.ts';
 import { meanOf, sizeOf, spreadAround } from './estimates.ts';
 import { explain, type Findings, warningsOf } from './explain.ts';
 import { Holdings } from './holdings.ts';
-import { limitReached, limitsOf, totalsOf } from './limits.ts';
+import { limitReached, totalsOf } from './limits.ts';
 import type { NodeView } from './node-view.ts';
 import { partsOf } from './parts.ts';
 import type { FleetStatus, Result } from './result.ts';
@@ -24,7 +24,6 @@ interface Part {
 /** Decides when a run is over and what came of it, for the simulator and for `up`. No agent sees it. */
 export class Judge {
   readonly holdings: Holdings;
-  readonly limits: Stop;
   /** Whether the nodes reach a verdict of their own, as under the tree solvers. */
   readonly selfJudging: boolean;
   /** How many rows the longest of the nodes' replays holds. */
@@ -47,7 +46,6 @@ export class Judge {
     this.scenario = scenario;
     this.unseen = unseen;
     this.holdings = new Holdings(scenario);
-    this.limits = limitsOf(scenario.stop);
     this.selfJudging = TREE_SOLVERS.some((name) => name === scenario.solver);
     this.wiring = new Wiring(scenario.network);
     this.isUp = scenario.ids.map(() => true);
@@ -90,7 +88,7 @@ export class Judge {
 
   /** The run's status if it is over, by any rule. */
   verdict(now: number, views: readonly NodeView[]): FleetStatus | undefined {
-    const limited = limitReached(this.limits, now, totalsOf(this.scenario.solver, views));
+    const limited = limitReached(this.scenario.stop, now, totalsOf(this.scenario.solver, views));
     return limited ? this.atLimit(now, views) : this.settled(now, views);
   }
 
@@ -130,7 +128,7 @@ export class Judge {
     const findings: Findings = {
       status,
       parts: this.arrange().parts.map((part) => part.nodes),
-      limit: limitReached(this.limits, now, totals),
+      limit: limitReached(this.scenario.stop, now, totals),
       eventsLeft: this.eventsLeft,
       ownEnd: this.selfJudging && status === 'budget' && this.settled(now, views) === 'budget',
       named: this.namedBy(status, views),
@@ -193,9 +191,9 @@ export class Judge {
     // A node that has yet to speak holds nothing, even if the answer is the 0 at which it starts.
     if (view.frames === 0 && part.nodes.length > 1) return false;
     if (this.flawOf(part)) return true;
-    if (this.limits.tolerance === 0) return false;
+    if (this.scenario.stop.tolerance === 0) return false;
     const { x, unique } = this.holdings.optimumOf(part.nodes);
-    return !unique || distance(x, view.x) <= this.limits.tolerance * sizeOf(x);
+    return !unique || distance(x, view.x) <= this.scenario.stop.tolerance * sizeOf(x);
   }
 
   /** Why the part's problem has no answer, if it has none. */
@@ -211,7 +209,7 @@ export class Judge {
   private partsAreOptimal(now: number, views: readonly NodeView[]): boolean {
     if (now < this.recheckAtMs) return false;
     const { holdings } = this;
-    const { tolerance } = this.limits;
+    const { tolerance } = this.scenario.stop;
     const optimal = this.arrange().parts.every((part) => {
       if (this.flawOf(part)) return true;
       const { x, unique, objective } = holdings.optimumOf(part.nodes);

@@ -2,20 +2,12 @@ import type { Stop } from '../scenario/scenario.ts';
 import type { SolverName } from '../solvers/node-plan.ts';
 import type { NodeView } from './node-view.ts';
 
-/** Where a run ends if its file sets no limit. */
-export const FRAMES_DEFAULT = 20_000_000;
-
 /** What a fleet has spent. */
 export interface Totals {
   iterations: number;
   frames: number;
   bytes: number;
   gradients: number;
-}
-
-export function limitsOf(stop: Stop): Stop {
-  const unlimited = Math.min(stop.timeMs, stop.frames, stop.iterations) === Infinity;
-  return unlimited ? { ...stop, frames: FRAMES_DEFAULT } : stop;
 }
 
 /** In pair gossip each node begins iterations of its own; under every other solver all take part in each. */

@@ -1,0 +1,89 @@
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { counted, grouped } from '../../src/scenario/wording.ts';
+import { SOLVERS } from '../../src/solvers/node-plan.ts';
+import { type Outcome, runTrial, SCENARIO_FILE } from './run-trial.ts';
+import type { Assignment } from './worker.ts';
+
+const SEEDS_BETWEEN_LINES = 5000;
+
+interface Flags {
+  seed?: number;
+  first: number;
+  count: number;
+  jobs: number;
+  solver?: string;
+}
+
+function positive(text: string): number {
+  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Expected a whole number, 1 or more.');
+}
+
+async function replay(seed: number, folder: string): Promise<boolean> {
+  const { solver, status, frames, failure } = await runTrial(seed, folder);
+  console.log(`seed ${seed}, ${solver}: ${failure ?? `passed; ${status} after ${counted(frames, 'frame')}`}`);
+  console.log(`To look closer: motewise sim ${join(folder, SCENARIO_FILE)} --seed ${seed} --report run.html`);
+  return failure === undefined;
+}
+
+async function sweep({ first, count, jobs, solver }: Flags, folder: string): Promise<boolean> {
+  const outcomes: Outcome[] = [];
+  const workerData: Assignment = {
+    taken: new Int32Array(new SharedArrayBuffer(4)),
+    first,
+    count,
+    solver,
+    folder,
+  };
+  const workers = Array.from({ length: jobs }, () =>
+    new Worker(new URL('./worker.js', import.meta.url), { workerData }).on('message', (outcome: Outcome) => {
+      if (outcomes.push(outcome) % SEEDS_BETWEEN_LINES === 0)
+        console.error(`${grouped(outcomes.length)} seeds`);
+      if (outcome.failure === undefined) return;
+      console.log(`npm run sweep -- --seed ${outcome.seed}   # ${outcome.solver}: ${outcome.failure}`);
+    }),
+  );
+  try {
+    await Promise.all(workers.map((worker) => once(worker, 'exit')));
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+  const groups = SOLVERS.map((name) => [name, tally(outcomes.filter((outcome) => outcome.solver === name))]);
+  console.table({ ...Object.fromEntries(groups), all: tally(outcomes) });
+  const { user, system } = process.cpuUsage();
+  console.log(
+    `${Math.round(process.uptime())} s; ${((user + system) / 1000 / outcomes.length).toFixed(1)} ms of CPU a seed`,
+  );
+  return outcomes.every(({ failure }) => failure === undefined);
+}
+
+function tally(outcomes: Outcome[]): Record<string, number> {
+  const sum = (part: (outcome: Outcome) => number | boolean): number =>
+    outcomes.reduce((total, outcome) => total + Number(part(outcome)), 0);
+  const statuses = ['converged', 'partitioned', 'infeasible', 'budget', 'diverged'];
+  return {
+    seeds: outcomes.length,
+    failed: sum(({ failure }) => failure !== undefined),
+    ...Object.fromEntries(statuses.map((name) => [name, sum(({ status }) => status === name)])),
+    claims: sum(({ claims }) => claims),
+    frames: sum(({ frames }) => frames),
+  };
+}
+
+const flags = new Command('npm run sweep --')
+  .description('Runs random fleets under random faults, and holds each to an independent optimum.')
+  .option('--seed <n>', 'replay this one seed, and keep its files', positive)
+  .option('--first <n>', 'the first seed', positive, 1)
+  .option('--count <n>', 'how many seeds', positive, 100_000)
+  .option('--jobs <n>', 'how many threads', positive, availableParallelism())
+  .addOption(new Option('--solver <name>', 'skip the seeds that draw another').choices(SOLVERS))
+  .parse()
+  .opts<Flags>();
+const folder = mkdtempSync(join(tmpdir(), 'motewise-sweep-'));
+const passed = await (flags.seed === undefined ? sweep(flags, folder) : replay(flags.seed, folder));
+process.exitCode = passed ? 0 : 1;

@@ -1,0 +1,43 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Simulation } from '../../sim/simulation.ts';
+import type { FleetStatus } from '../../src/fleet/result.ts';
+import { loadScenario } from '../../src/scenario/load-scenario.ts';
+import type { SolverName } from '../../src/solvers/node-plan.ts';
+import { Auditor, Breach } from './auditor.ts';
+import { drawTrial, filesOf } from './trial.ts';
+
+export const SCENARIO_FILE = 'fleet.json';
+
+export interface Outcome {
+  seed: number;
+  solver: SolverName;
+  status?: FleetStatus;
+  frames: number;
+  claims: number;
+  /** The promise that was broken, or the error that was thrown. */
+  failure?: string;
+}
+
+/** Writes the seed's scenario into `folder`, and runs it from there as `motewise sim` would. */
+export async function runTrial(seed: number, folder: string): Promise<Outcome> {
+  const trial = drawTrial(seed);
+  const { document, tables } = filesOf(trial);
+  const files = { ...tables, [SCENARIO_FILE]: JSON.stringify(document) };
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+
+  const auditor = new Auditor(trial);
+  const outcome: Outcome = { seed, solver: trial.solver, frames: 0, claims: 0 };
+  try {
+    const scenario = await loadScenario(join(folder, SCENARIO_FILE));
+    const simulation = new Simulation(scenario, { seed, watch: auditor.watch.bind(auditor) });
+    simulation.advance(Infinity);
+    const result = simulation.result();
+    outcome.status = result.status;
+    outcome.frames = result.frames;
+    auditor.close(result, result.frames >= scenario.stop.frames || simulation.now >= scenario.stop.timeMs);
+  } catch (error) {
+    outcome.failure = error instanceof Breach ? error.message : String((error as Error).stack);
+  }
+  return { ...outcome, claims: auditor.claims };
+}
