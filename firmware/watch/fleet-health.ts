@@ -1,11 +1,10 @@
-import { counted, numeral } from '../../src/fleet/page/numerals.ts';
+import { numeral } from '../../src/fleet/page/numerals.ts';
 import type { Mood } from '../../src/fleet/page/page.ts';
 import { quantile } from '../../src/fleet/page/quantile.ts';
+import { counted, listed } from '../../src/scenario/wording.ts';
 import { faultsOf, moodOf } from './node-table.ts';
 import type { ShownState } from './read-state.ts';
 import type { Presence, WatchedFleet } from './watched-fleets.ts';
-
-const NAMED_MAX = 6;
 
 /** The fleet as its online nodes tell it. The rest count only as missing. */
 export interface Health {
@@ -16,11 +15,6 @@ export interface Health {
   /** The furthest that an estimate lies from the median one, relative to its size. */
   disagreement: number;
   verdict: { mood: Mood; headline: string; text: string };
-}
-
-function listed(ids: string[]): string {
-  const rest = ids.length - NAMED_MAX;
-  return ids.slice(0, NAMED_MAX).join(', ') + (rest > 0 ? ` and ${rest} more` : '');
 }
 
 function verdictOn({ nodes }: WatchedFleet, states: ShownState[], roster: number): Health['verdict'] {

@@ -23,15 +23,11 @@ function sectionsOf(fleet: WatchedFleet, { history, map }: Memory, notices: Bloc
     ['frames since boot', numeral(total('frames'))],
     ['bytes since boot', byteSize(total('bytes'))],
   ];
-  const estimate = estimates.length > 0 ? `\nThe median estimate is ${estimateInWords(health)}.` : '';
+  const estimate = estimates.length > 0 ? `The median estimate: ${estimateInWords(health)}.` : undefined;
   const charts = history.charts();
   return [
     {
-      blocks: [
-        { kind: 'verdict', ...verdict, text: verdict.text + estimate },
-        { kind: 'facts', facts },
-        ...notices,
-      ],
+      blocks: [{ kind: 'verdict', ...verdict, answer: estimate }, { kind: 'facts', facts }, ...notices],
     },
     { title: 'Nodes', blocks: [{ kind: 'table', table: nodeTable(fleet.nodes, fleet.nodes.length) }] },
     { title: 'Network', blocks: [{ kind: 'network', map: map.draw(fleet.nodes) }] },

@@ -1,7 +1,7 @@
 import { clipped, numeral } from '../../src/fleet/page/numerals.ts';
 import type { Mood } from '../../src/fleet/page/page.ts';
-import { printable } from '../../src/fleet/printable.ts';
 import { describeFrame } from '../../src/runtime/inspect-frame.ts';
+import { printable } from '../../src/scenario/wording.ts';
 import { estimateInWords, healthOf } from './fleet-health.ts';
 import { COLUMNS, type Entry, nodeTable, rowOf } from './node-table.ts';
 import type { TakeFrame } from './watch-broker.ts';

@@ -1,4 +1,4 @@
-import { printable } from '../../src/fleet/printable.ts';
+import { printable } from '../../src/scenario/wording.ts';
 import type { BrokerAccess } from '../mqtt/broker-access.ts';
 import { connectBroker } from '../mqtt/connect.ts';
 import { availabilityTopic, inboxTopic, parseTopic, stateTopic } from '../topics.ts';

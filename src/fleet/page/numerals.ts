@@ -9,10 +9,6 @@ export function numeral(value: number | null, digits = 4): string {
   return value.toLocaleString('en-US', { maximumSignificantDigits: digits }).replace(/^-0$/, '0');
 }
 
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 export function byteSize(bytes: number): string {
   const power = Math.min(3, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
   return `${numeral(bytes / 1000 ** power, 3)} ${['B', 'kB', 'MB', 'GB'][power]}`;

@@ -86,7 +86,7 @@ export interface NetworkMap {
 }
 
 export type Block =
-  | { kind: 'verdict'; mood: Mood; headline: string; text: string }
+  | { kind: 'verdict'; mood: Mood; headline: string; text: string; answer?: string }
   | { kind: 'facts'; facts: [label: string, value: string][] }
   | { kind: 'text'; text: string; mood?: Mood }
   /** With `folded`, the table opens from a line with that text. */

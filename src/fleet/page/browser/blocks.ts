@@ -61,6 +61,7 @@ function wordsOf(block: BlockOf<'verdict' | 'facts' | 'text'>): HTMLElement {
         `verdict ${block.mood}`,
         html('strong', '', block.headline),
         html('p', '', block.text),
+        block.answer ? html('p', 'answer', block.answer) : '',
       );
     case 'facts':
       return html(

@@ -1,0 +1,48 @@
+import { byteSize, numeral } from '../../src/fleet/page/numerals.ts';
+import type { Chart, Section } from '../../src/fleet/page/page.ts';
+import { quantile } from '../../src/fleet/page/quantile.ts';
+import type { Result } from '../../src/fleet/result.ts';
+import { counted, grouped } from '../../src/scenario/wording.ts';
+
+const NODES_MAX = 2000;
+
+export function trafficSection(result: Result, names: string[]): Section {
+  const all = result.nodes.map((node, index) => ({ ...node, id: names[index] }));
+  const busiest = all.toSorted((a, b) => b.bytes - a.bytes).slice(0, NODES_MAX);
+  const whole = all.length === busiest.length;
+  const nodes = whole ? all : busiest;
+  const charts = (['frames', 'bytes'] as const).map(
+    (key, colour): Chart => ({
+      title: key === 'frames' ? 'Frames sent' : 'Bytes sent',
+      x: {
+        label: whole ? 'node' : `the ${grouped(NODES_MAX)} busiest nodes`,
+        names: nodes.map(({ id }) => id),
+      },
+      y: { label: key, include: [0] },
+      lines: [{ name: key, style: 'bars', colour, x: [...nodes.keys()], y: nodes.map((node) => node[key]) }],
+    }),
+  );
+  const median = quantile(
+    all.map(({ bytes }) => bytes),
+    0.5,
+  );
+  const [{ id, frames, bytes }] = busiest;
+  const text =
+    `The busiest node, ${id}, sent ${byteSize(bytes)} in ${counted(frames, 'frame')}; the median node sent ${byteSize(median)}. ` +
+    'Retries, acknowledgements and lost frames all count.';
+  const rows = busiest.map((node) => [
+    node.id,
+    node.up ? 'up' : 'down',
+    numeral(node.frames),
+    numeral(node.bytes),
+  ]);
+  const table = { head: ['node', 'at the end', 'frames', 'bytes'], rows, numeric: [2, 3] };
+  return {
+    title: 'Traffic',
+    blocks: [
+      { kind: 'text', text, mood: 'faint' },
+      { kind: 'charts', charts },
+      { kind: 'table', table, folded: 'As a table, busiest first' },
+    ],
+  };
+}
