@@ -52,7 +52,8 @@ export class SerialLine implements Transport {
   constructor(options: SerialLineOptions) {
     this.options = options;
     this.rate = Math.min(options.baud, options.airRate ?? options.baud);
-    this.decoder = new CobsDecoder(options.frameBytesMax, (frame) => {
+    this.decoder = new CobsDecoder(options.frameBytesMax, (buffer, length) => {
+      const frame = buffer.subarray(0, length);
       this.decoder.garbled = 0;
       if (!this.isEcho(frame)) options.deliver(frame, options.via);
     });

@@ -17,7 +17,7 @@ const frames = fc
 
 function decode(chunks, frameBytesMax = 1100) {
   const decoded = [];
-  const decoder = new CobsDecoder(frameBytesMax, (frame) => decoded.push(frame.slice()));
+  const decoder = new CobsDecoder(frameBytesMax, (buffer, length) => decoded.push(buffer.slice(0, length)));
   for (const chunk of chunks) decoder.push(chunk);
   return { decoded, garbled: decoder.garbled };
 }

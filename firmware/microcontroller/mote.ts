@@ -1,0 +1,65 @@
+import type { Agent } from '../../src/runtime/agent.ts';
+import type { Host } from '../../src/runtime/host.ts';
+import { createAgent } from '../../src/solvers/create-agent.ts';
+import type { NodePlan } from '../../src/solvers/node-plan.ts';
+import { CobsDecoder, cobsBytesMax, encodeCobsInto } from '../serial/cobs.ts';
+
+/** All that a port to a new board must supply. */
+export interface Board {
+  /** Must differ at every boot: take it from a hardware generator, or a counter in flash. */
+  seed: string;
+  /** Milliseconds on a clock that never goes back or wraps. */
+  now(): number;
+  /** Calls the mote's `wake` after this long, in place of any earlier request. */
+  wakeIn(delayMs: number): void;
+  /** Writes the first `length` bytes to the UART or radio, or loses them. The buffer is reused. */
+  write(bytes: Uint8Array, length: number): void;
+  sign?: Host['sign'];
+}
+
+/** The minimal host: one agent on one serial line or transparent radio, as `node --serial` speaks it. */
+export class Mote {
+  readonly agent: Agent;
+  private readonly board: Board;
+  private readonly decoder: CobsDecoder;
+
+  constructor(plan: NodePlan, board: Board) {
+    this.board = board;
+    this.agent = createAgent(plan, {
+      seed: board.seed,
+      sign: board.sign,
+      send: (_to, frame, length) => board.write(wire, encodeCobsInto(wire, frame, length)),
+    });
+    const wire = new Uint8Array(cobsBytesMax(this.agent.frameBytesMax));
+    this.decoder = new CobsDecoder(this.agent.frameBytesMax, (frame, length) => {
+      this.agent.receive(this.now(), frame, length);
+    });
+  }
+
+  /** The first call starts the node. */
+  wake(): void {
+    this.agent.tick(this.now());
+    this.sleep();
+  }
+
+  /** Takes whatever the line has brought, in pieces of any size. */
+  read(bytes: Uint8Array): void {
+    this.decoder.push(bytes);
+    this.sleep();
+  }
+
+  /** Returns false if the row is refused, as one that is not finite is. */
+  addSample(features: ArrayLike<number>, target: number): boolean {
+    const taken = this.agent.addSample(this.now(), features, target);
+    this.sleep();
+    return taken;
+  }
+
+  private now(): number {
+    return Math.floor(this.board.now());
+  }
+
+  private sleep(): void {
+    this.board.wakeIn(Math.max(0, this.agent.nextWake() - this.now()));
+  }
+}
