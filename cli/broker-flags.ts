@@ -3,8 +3,13 @@ import { PASSWORD_VARIABLE } from '../firmware/mqtt/broker-access.ts';
 
 /** Adds the flags that `readBrokerAccess` reads. */
 export function addBrokerFlags(command: Command): Command {
+  return addLoginFlags(
+    command.option('--mqtt <url>', 'the broker: mqtt://HOST[:PORT] or mqtts://HOST[:PORT]'),
+  );
+}
+
+export function addLoginFlags(command: Command): Command {
   return command
-    .option('--mqtt <url>', 'the broker: mqtt://HOST[:PORT] or mqtts://HOST[:PORT]')
     .option('--mqtt-user <name>', 'log in to the broker as this user')
     .option('--mqtt-password-file <file>', `holds the password (default: $${PASSWORD_VARIABLE})`)
     .option('--mqtt-ca <file>', "the authority that signed the broker's certificate")

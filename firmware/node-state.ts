@@ -1,5 +1,8 @@
 import type { NodeStatus } from '../src/runtime/standing.ts';
 
+/** The longest that a live node goes without publishing its state. */
+export const HEARTBEAT_S = 10;
+
 export interface NeighbourState {
   id: string;
   link: 'mqtt' | 'serial';

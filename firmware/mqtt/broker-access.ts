@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { unescape as decodePercents } from 'node:querystring';
 import { InputError } from '../../src/scenario/input-error.ts';
 
 export const PASSWORD_VARIABLE = 'MOTEWISE_MQTT_PASSWORD';
@@ -41,34 +42,34 @@ function readPem(flag: string, path: string | undefined): string | undefined {
 }
 
 /** Never quotes the text, which may hold a password. */
-function parseUrl(text: string): URL {
+function parseUrl(flag: string, text: string): URL {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (!url?.hostname || !['mqtt:', 'mqtts:'].includes(url.protocol)) {
-    throw new InputError('--mqtt: expected mqtt://HOST[:PORT] or mqtts://HOST[:PORT].');
+    throw new InputError(`${flag}: expected mqtt://HOST[:PORT] or mqtts://HOST[:PORT].`);
   }
   if (url.password) {
     throw new InputError(
-      `--mqtt: every user of this machine can read a password in a URL. Set ${PASSWORD_VARIABLE}, or use --mqtt-password-file.`,
+      `${flag}: every user of this machine can read a password in a URL. Set ${PASSWORD_VARIABLE}, or use --mqtt-password-file.`,
     );
   }
   return url;
 }
 
-/** Undefined without `--mqtt`. */
-export function readBrokerAccess(flags: BrokerFlags): BrokerAccess | undefined {
+/** Undefined without a URL. `urlFlag` is the flag that gave it, for messages. */
+export function readBrokerAccess(flags: BrokerFlags, urlFlag = '--mqtt'): BrokerAccess | undefined {
   const { mqtt, mqttUser, mqttPasswordFile, mqttCa, mqttCert, mqttKey } = flags;
   if (mqtt === undefined) {
     if (mqttUser ?? mqttPasswordFile ?? mqttCa ?? mqttCert ?? mqttKey) {
-      throw new InputError('The --mqtt-… flags need --mqtt URL.');
+      throw new InputError(`The --mqtt-… flags need a broker's URL in ${urlFlag}.`);
     }
     return undefined;
   }
-  const url = parseUrl(mqtt);
+  const url = parseUrl(urlFlag, mqtt);
   if (url.protocol === 'mqtt:' && (mqttCa ?? mqttCert ?? mqttKey)) {
-    throw new InputError('--mqtt: certificates need an mqtts:// URL; mqtt:// is not encrypted.');
+    throw new InputError(`${urlFlag}: certificates need an mqtts:// URL; mqtt:// is not encrypted.`);
   }
   if (!mqttCert !== !mqttKey) throw new InputError('--mqtt-cert and --mqtt-key go together.');
-  const username = mqttUser ?? (decodeURIComponent(url.username) || undefined);
+  const username = mqttUser ?? (decodePercents(url.username) || undefined);
   const password = mqttPasswordFile
     ? readFlagFile('--mqtt-password-file', mqttPasswordFile)
         .toString()
