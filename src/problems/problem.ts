@@ -17,6 +17,12 @@ export interface Cost {
   curvatureRangeInto(range: Vector): void;
 }
 
+/** A cost that can give its curvature in square-root form, which keeps twice the digits. */
+export interface FactoredCost extends Cost {
+  /** Writes an upper triangle R such that RᵀR is what `curvatureInto` writes. */
+  factorInto(factor: Vector, x: Vector, damping: number): void;
+}
+
 /** One convex set, or one family of them. No method may allocate. */
 export interface Constraint {
   /** Moves x onto the set; for a family, onto one member drawn at random. */

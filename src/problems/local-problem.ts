@@ -1,0 +1,42 @@
+import type { Arena } from '../math/arena.ts';
+import { ConstraintSet } from './constraint-set.ts';
+import { ControlCost } from './control-cost.ts';
+import { CustomCost } from './custom-cost.ts';
+import { FitCost } from './fit-cost.ts';
+import { LocateCost } from './locate-cost.ts';
+import type { Cost } from './problem.ts';
+import type { ProblemPlan } from './problem-plan.ts';
+import { DenseStore, SparseStore } from './row-store.ts';
+import { SampleWindow } from './sample-window.ts';
+
+/** One node's cost, constraints and live rows, built from its plan. */
+export class LocalProblem {
+  readonly dimension: number;
+  readonly cost: Cost & { readonly evaluations: number };
+  readonly constraints: ConstraintSet;
+  readonly window: SampleWindow | undefined;
+
+  constructor(arena: Arena, plan: ProblemPlan) {
+    const { cost, dimension } = plan;
+    this.dimension = dimension;
+    this.constraints = new ConstraintSet(arena, plan);
+    this.window = undefined;
+    if (cost.kind === 'control') this.cost = new ControlCost(arena, cost, dimension);
+    else if (cost.kind === 'custom') this.cost = new CustomCost(dimension, cost.problem.cost);
+    else if (cost.kind === 'none') this.cost = new CustomCost(dimension);
+    else if (cost.kind === 'locate') {
+      const store = new DenseStore(arena, cost.rows, cost.window);
+      this.cost = new LocateCost(cost, store);
+      if (cost.window) this.window = new SampleWindow(arena, store);
+    } else if (cost.rows.layout === 'dense') {
+      const store = new DenseStore(arena, cost.rows, cost.window);
+      this.cost = new FitCost(arena, cost, store);
+      if (cost.window) this.window = new SampleWindow(arena, store);
+    } else this.cost = new FitCost(arena, cost, new SparseStore(arena, cost.rows));
+  }
+
+  /** How many gradients have been evaluated. */
+  get evaluations(): number {
+    return this.cost.evaluations;
+  }
+}
