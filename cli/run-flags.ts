@@ -1,8 +1,8 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { printable } from '../src/fleet/printable.ts';
 import type { Result } from '../src/fleet/result.ts';
 import { exitCodeOf, summarise } from '../src/fleet/summary.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
+import { printable } from '../src/scenario/wording.ts';
 
 /** The flags that `sim` and `up` share. */
 export interface RunFlags {

@@ -23,6 +23,7 @@ export function register(program: Command): void {
     .argument('<file>', 'the scenario');
   addRunFlags(command)
     .option('--trace <file.csv>', 'write error, traffic and the estimate against time')
+    .option('--report <file.html>', 'write a page with the answer, charts and the network')
     .action(run);
 }
 
@@ -31,6 +32,7 @@ async function run(file: string, flags: SimFlags): Promise<void> {
   const scenario = await loadScenario(file, { solver: flags.solver });
   const recorders: Recorder[] = [];
   if (flags.trace !== undefined) recorders.push(await traceTo(flags.trace, scenario));
+  if (flags.report !== undefined) recorders.push(await reportTo(flags.report, scenario));
   const observe = (snapshot: Snapshot): void => {
     for (const recorder of recorders) recorder.observe(snapshot);
   };
@@ -55,4 +57,17 @@ async function traceTo(path: string, scenario: Scenario): Promise<Recorder> {
   const output = new OutputFile('--trace', path);
   output.write(traceHeader(scenario));
   return { observe: (snapshot) => output.write(traceLine(snapshot)), finish: () => output.close() };
+}
+
+async function reportTo(path: string, scenario: Scenario): Promise<Recorder> {
+  const { RunReport } = await import('../sim/report/run-report.ts');
+  const output = new OutputFile('--report', path);
+  const report = new RunReport(scenario);
+  return {
+    observe: (snapshot) => report.observe(snapshot),
+    finish(result) {
+      output.write(report.html(result));
+      output.close();
+    },
+  };
 }

@@ -1,6 +1,6 @@
 import { meanOf } from '../src/fleet/estimates.ts';
-import { printable } from '../src/fleet/printable.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
+import { printable } from '../src/scenario/wording.ts';
 import type { Snapshot } from './snapshot.ts';
 
 const MEASURES = [

@@ -1,8 +1,7 @@
 import type { Scenario } from '../scenario/scenario.ts';
-import { counted, grouped } from '../scenario/wording.ts';
+import { counted, grouped, printable } from '../scenario/wording.ts';
 import { meanOf } from './estimates.ts';
 import { byteSize, duration, numeral, percent } from './page/numerals.ts';
-import { printable } from './printable.ts';
 import type { Result } from './result.ts';
 
 const VARIABLES_SHOWN_MAX = 20;

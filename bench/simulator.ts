@@ -1,0 +1,147 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { Encoder } from 'cbor-x/index-no-eval';
+import { Simulation } from '../sim/simulation.ts';
+import type { Result } from '../src/fleet/result.ts';
+import { loadScenario } from '../src/scenario/load-scenario.ts';
+import type { Scenario } from '../src/scenario/scenario.ts';
+import { createAgent } from '../src/solvers/create-agent.ts';
+import { bytesAllocatedBy } from './allocation.ts';
+import type { Figure } from './figure.ts';
+import { writeSyntheticFit } from './synthetic-fit.ts';
+
+const SHAPE = { rowsPerNode: 20, variables: 10 };
+const LARGE_FLEET = 10_000;
+const FRAMES_A_BATCH = 400_000;
+/** Contenders take turns, so that a busy spell on the machine slows all alike. Each one's median counts. */
+const TURNS = 7;
+const PRINT_PEAK_MEMORY = "process.on('exit', () => console.error(process.resourceUsage().maxRSS))";
+
+/** Handles a batch of frames, and returns how many. */
+type Batch = () => number;
+
+export async function measure(): Promise<Figure[]> {
+  const folder = mkdtempSync(join(tmpdir(), 'motewise-bench-'));
+  try {
+    return [...(await measureFrames(folder)), ...measureGrid(folder)];
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+async function measureFrames(folder: string): Promise<Figure[]> {
+  const ring = await gossipRing(folder, 10);
+  const small = simulated(ring);
+  const batches = [small, recoded(gossipFrame(ring)), simulated(await gossipRing(folder, LARGE_FLEET))];
+  const turns = Array.from({ length: 1 + TURNS }, () => batches.map(nanosecondsAFrame)).slice(1);
+  const [smallNs, codecNs, largeNs] = batches.map(
+    (_, batch) => turns.map((turn) => turn[batch]).sort((a, b) => a - b)[TURNS >> 1],
+  );
+  let frames = 0;
+  const garbage = bytesAllocatedBy(() => {
+    frames = small();
+  });
+  return [
+    {
+      name: 'simulator: grp, 10 variables',
+      value: 1e9 / smallNs,
+      unit: 'frames/s',
+      target: { atLeast: 300_000 },
+    },
+    {
+      name: 'simulator: a whole frame, 10 nodes',
+      value: smallNs,
+      unit: 'ns',
+      baseline: { name: "cbor-x's encode and decode of it", value: codecNs },
+      target: { atMost: codecNs / 2 },
+    },
+    {
+      name: 'simulator: a whole frame, 10,000 nodes',
+      value: largeNs,
+      unit: 'ns',
+      baseline: { name: '10 nodes', value: smallNs },
+      target: { atMost: 3 * smallNs },
+    },
+    { name: 'simulator: garbage a frame', value: garbage / frames, unit: 'bytes', target: { atMost: 1 } },
+  ];
+}
+
+function gossipRing(folder: string, nodes: number): Promise<Scenario> {
+  const sections = {
+    network: { topology: 'ring', nodes },
+    solver: 'grp',
+    stop: { tolerance: 0, frames: 1e9 },
+  };
+  return loadScenario(writeSyntheticFit(folder, { ...SHAPE, nodes }, sections));
+}
+
+function simulated(scenario: Scenario): Batch {
+  const simulation = new Simulation(scenario, { seed: 1 });
+  const strideMs = Math.ceil((scenario.network.periodMs * FRAMES_A_BATCH) / scenario.ids.length / 20);
+  return () => {
+    const before = simulation.frames;
+    while (simulation.frames - before < FRAMES_A_BATCH) simulation.advance(simulation.now + strideMs);
+    return simulation.frames - before;
+  };
+}
+
+/** A frame of the fleet's steady state, overheard by standing in for the network around one agent. */
+function gossipFrame(scenario: Scenario): Uint8Array {
+  let overheard = new Uint8Array();
+  const agent = createAgent(scenario.plans[0], {
+    seed: 'outside',
+    send: (to, frame, length) => simulation.inject(to, frame, length),
+  });
+  const arrivals: Uint8Array<ArrayBuffer>[] = [];
+  const simulation = new Simulation(scenario, {
+    seed: 1,
+    outside: { node: 0, send: (frame, length) => arrivals.push(frame.slice(0, length)) },
+  });
+  agent.tick(0);
+  for (let now = 1; now < 60_000; now++) {
+    simulation.advance(now);
+    for (overheard of arrivals.splice(0)) agent.receive(now, overheard, overheard.length);
+    if (agent.nextWake() <= now) agent.tick(now);
+  }
+  return overheard;
+}
+
+function recoded(frame: Uint8Array): Batch {
+  const codec = new Encoder({ useRecords: false, variableMapSize: true });
+  const value: unknown[] = codec.decode(frame);
+  return () => {
+    let frames = 0;
+    for (let i = 0; i < FRAMES_A_BATCH; i++)
+      if (codec.decode(codec.encode(value)).length === value.length) frames++;
+    return frames;
+  };
+}
+
+function nanosecondsAFrame(batch: Batch): number {
+  const start = process.cpuUsage();
+  const frames = batch();
+  const { user, system } = process.cpuUsage(start);
+  return (1000 * (user + system)) / frames;
+}
+
+/** Through the command, in a process of its own, so that the peak is all that a user would see. */
+function measureGrid(folder: string): Figure[] {
+  const network = { topology: 'grid', nodes: LARGE_FLEET, drop: 0.1 };
+  const file = writeSyntheticFit(folder, { ...SHAPE, nodes: LARGE_FLEET }, { network });
+  const command = fileURLToPath(new URL('../cli/main.js', import.meta.url));
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    ['--import', `data:text/javascript,${PRINT_PEAK_MEMORY}`, command, 'sim', file, '--json'],
+    { encoding: 'utf8', maxBuffer: 2 ** 28 },
+  );
+  if (status !== 0) throw new Error(`the grid did not converge: ${stderr}${stdout.slice(0, 300)}`);
+  const { solver, frames }: Result = JSON.parse(stdout);
+  const name = `simulator: 10,000-node grid, ${solver}, to convergence`;
+  return [
+    { name, value: Number(stderr.trim().split('\n').at(-1)) / 1024, unit: 'MiB', target: { atMost: 1024 } },
+    { name, value: frames, unit: 'frames' },
+  ];
+}

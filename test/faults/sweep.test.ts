@@ -1,0 +1,66 @@
+import { spawnSync } from 'node:child_process';
+import { expect, test } from 'vitest';
+import { Auditor, Breach } from '../../bench/sweep/auditor.ts';
+import { minimise } from '../../bench/sweep/oracle.ts';
+import { drawTrial, fitOf } from '../../bench/sweep/trial.ts';
+import { coverOf, joinCovers } from '../../src/runtime/standing.ts';
+import { SOLVERS } from '../../src/solvers/node-plan.ts';
+
+const SEEDS = 300;
+const trials = Array.from({ length: SEEDS }, (_, i) => drawTrial(i + 1));
+
+test('three hundred random fleets keep their promises', () => {
+  const args = ['dist/bench/sweep/main.js', '--count', `${SEEDS}`, '--jobs', '1'];
+  const { stdout } = spawnSync(process.execPath, args, { encoding: 'utf8' });
+  expect(stdout.match(/^npm run sweep.*/gm)).toBeNull();
+  expect(stdout).toMatch(new RegExp(`all\\W+${SEEDS}\\W+0\\W`));
+}, 240_000);
+
+test('those seeds draw every solver and every kind of fault', () => {
+  expect(new Set(trials.map(({ solver }) => solver))).toEqual(new Set(SOLVERS));
+  const drawn = JSON.stringify(trials.map(({ weather, events }) => [weather, events]));
+  const kinds =
+    'drop duplicate corrupt delay linkFailure burst clockDrift mtu crash restart cut cutOneWay heal';
+  expect(kinds.split(' ').filter((kind) => !drawn.includes(`"${kind}"`))).toEqual([]);
+});
+
+test('the oracle agrees with closed forms', () => {
+  const free = { l2: 1, lower: [-Infinity], upper: [Infinity] };
+  const rows = [
+    { a: [1], y: 3 },
+    { a: [2], y: 4 },
+  ];
+  expect(minimise({ ...free, loss: 'squared', rows })[0]).toBeCloseTo(11 / 6, 11);
+  expect(minimise({ ...free, loss: 'squared', rows, upper: [1] })).toEqual([1]);
+  expect(minimise({ ...free, loss: 'squared', rows, lower: [2], upper: [1] })).toBeUndefined();
+  expect(minimise({ ...free, loss: 'hinge', rows: [{ a: [2], y: 1 }] })[0]).toBeCloseTo(0.5, 11);
+});
+
+test('the auditor accepts a true claim, and catches each kind of false one', () => {
+  const trial = trials.find(
+    ({ solver, loss, rows, bounds, samples }) =>
+      solver === 'newton' &&
+      loss === 'squared' &&
+      rows.length > 3 &&
+      rows[2].length > 0 &&
+      !bounds.length &&
+      !samples,
+  );
+  const x = minimise(fitOf(trial, [0, 2]));
+  const truth = { status: 'partial', members: 2, cover: joinCovers(coverOf(0), coverOf(2)), x };
+  const claim = (change) => () => {
+    const auditor = new Auditor(trial);
+    auditor.watch(0, 0, { arenaBytes: 8, standing: { status: 'solving' } });
+    auditor.watch(1, 0, { arenaBytes: change.arenaBytes ?? 8, standing: { ...truth, ...change } });
+  };
+  expect(claim({})).not.toThrow();
+  const lies = [
+    { x: x.map((value) => value * 1.00001) },
+    { x: minimise(fitOf(trial, [0])) },
+    { status: 'converged' },
+    { status: 'infeasible' },
+    { members: 3 },
+    { arenaBytes: 16 },
+  ];
+  for (const lie of lies) expect(claim(lie)).toThrow(Breach);
+});
