@@ -5,8 +5,7 @@ export const LIMITS = {
   /** Counted with every alias written out. */
   scenarioValues: 1_000_000,
   dataBytes: 2 ** 30,
-  lineLength: 2 ** 24,
-  columns: 20_000,
+  lineLength: 2 ** 22,
   rows: 10_000_000,
   /** The numbers kept from one file. */
   cells: 100_000_000,

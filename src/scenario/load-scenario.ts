@@ -8,7 +8,7 @@ import { Loading } from './loading.ts';
 import { planMixing } from './mixing.ts';
 import { planNetwork } from './network/plan-network.ts';
 import { Place } from './place.ts';
-import { planSolver, planStop, settleSolver, warnOfUnusedKeys } from './plan-solver.ts';
+import { planSolver, planStop, scalingFault, settleSolver, warnOfUnusedKeys } from './plan-solver.ts';
 import { planProblem } from './problem/plan-problem.ts';
 import { planSamples } from './problem/samples.ts';
 import type { Network, Scenario } from './scenario.ts';
@@ -69,6 +69,8 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
   if (options.solver === undefined) warnOfUnusedKeys(document.solver, solver, place.at('solver'), loading);
   const stop = planStop(document.stop, solver, parts[0]);
   const shared = planSolver(document.solver, solver, stop.tolerance);
+  const fault = only === undefined ? scalingFault(shared, parts, variables) : undefined;
+  if (fault !== undefined) throw solverPlace.error(fault);
   const mixing = mixingOf(document.solver, solver, ids.length, network);
 
   // A device cannot see whether a custom module constrains another node, so every node leaves room.

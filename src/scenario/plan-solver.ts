@@ -13,7 +13,8 @@ import type { Place } from './place.ts';
 import { isHinge } from './problem/fit.ts';
 import type { Stop } from './scenario.ts';
 import type { ScenarioDocument, SolverSection } from './schema/scenario-schema.ts';
-import { listed } from './wording.ts';
+import { badlyScaledFeatures } from './scaling.ts';
+import { listed, quote } from './wording.ts';
 
 const FRAMES_WITHOUT_A_LIMIT = 20_000_000;
 
@@ -55,6 +56,15 @@ export function warnOfUnusedKeys(
       place.at(key).says(`${solver} does not use this key, which is for ${listed(users)}.`),
     );
   }
+}
+
+/** Why the fleet's own step would never get a gradient method to the answer, if it would not. */
+export function scalingFault({ name, step }: SolverPlan, parts: ProblemPlan[], variables: string[]): string | undefined {
+  const blamed = step === undefined && USED_BY.step.includes(name) ? badlyScaledFeatures(parts) : [];
+  if (blamed.length === 0) return undefined;
+  const columns = listed(blamed.map((j) => quote(variables[j])));
+  const other = name === 'push' ? 'Give' : 'Use newton, which needs no scaling; or give';
+  return `${name} would need millions of steps on columns of such different sizes. ${other} ${columns} a mean of 0 and a spread near 1. To run it as it is, set solver.step.`;
 }
 
 function planStep({ step }: SolverSection, solver: SolverName): StepPlan | undefined {

@@ -1,5 +1,5 @@
 /** A list of numbers that grows outside the JavaScript heap. */
-export class NumberList<Store extends Float64Array | Int32Array> {
+export class NumberList<Store extends Float64Array | Int32Array | Uint8Array> {
   length = 0;
   private store: Store;
 

@@ -1,65 +1,56 @@
-import { parse } from 'csv-parse/sync';
 import type { InputError } from '../input-error.ts';
-import { LIMITS } from '../limits.ts';
-import type { Loading } from '../loading.ts';
 import type { Roster } from '../network/roster.ts';
-import type { Place } from '../place.ts';
-import { counted, quote, suggest } from '../wording.ts';
-import { plainNumber } from './cell.ts';
-import { TextFile } from './text-file.ts';
+import type { TextFile } from './text-file.ts';
 
-export interface Column {
-  name: string;
-  kind: 'number' | 'word';
-  place: Place;
+export interface TableColumn {
+  values: Float64Array | Int32Array;
+  /** For ids and labels: the words that the values stand for. */
+  words?: string[];
 }
 
+/** The usable rows of a table, in the columns that were asked for. */
 export class Table {
   constructor(
-    readonly file: TextFile,
-    private readonly rows: string[][],
+    private readonly file: TextFile,
+    private readonly columns: TableColumn[],
+    private readonly lines: Int32Array,
   ) {}
 
   get count(): number {
-    return this.rows.length;
+    return this.lines.length;
   }
 
   number(row: number, column: number): number {
-    const value = plainNumber(this.rows[row][column]);
-    if (Number.isNaN(value)) throw this.error(row, `${quote(this.rows[row][column])} is not a number.`);
-    return value;
+    return this.columns[column].values[row];
   }
 
   word(row: number, column: number): string {
-    return this.rows[row][column];
+    return this.columns[column].words?.[this.number(row, column)] ?? '';
   }
 
-  node(row: number, column: number, roster: Roster): number {
-    const node = roster.find(this.word(row, column));
-    if (node === undefined) throw this.error(row, roster.unknown(this.word(row, column)));
-    return node;
+  /** A column of words as numbers. `read` is called once for each word, with the first row that holds it. */
+  translate(column: number, read: (word: string, row: number) => number): Int32Array {
+    const known: number[] = [];
+    return Int32Array.from(this.columns[column].values, (word, row) => {
+      known[word] ??= read(this.word(row, column), row);
+      return known[word];
+    });
+  }
+
+  /** A column of ids as places in the roster. */
+  nodes(column: number, roster: Roster): Int32Array {
+    return this.translate(column, (id, row) => {
+      const node = roster.find(id);
+      if (node === undefined) throw this.error(row, roster.unknown(id));
+      return node;
+    });
   }
 
   lineOf(row: number): number {
-    return row + 2;
+    return this.lines[row];
   }
 
   error(row: number, message: string): InputError {
     return this.file.error(this.lineOf(row), message);
   }
-}
-
-export function readTable(path: string, place: Place, loading: Loading, columns: Column[]): Table {
-  const file = new TextFile(path, LIMITS.dataBytes, place);
-  const text = Array.from(file.lines(), (line) => line.text).join('\n');
-  const [header, ...rows] = parse(text, { relax_column_count: true, skip_empty_lines: true });
-  const fields = columns.map(({ name, place: key }) => {
-    if (header.includes(name)) return header.indexOf(name) + rows[0].length - header.length;
-    throw key.error(`${file.name} has no column ${quote(name)}. ${suggest(name, header, 'columns')}`);
-  });
-  loading.readings.push(`${file.name}: ${counted(rows.length, 'row')}.`);
-  return new Table(
-    file,
-    rows.map((row) => fields.map((field) => row[field])),
-  );
 }

@@ -3,8 +3,8 @@ import type { Place } from '../place.ts';
 import { quote, suggest } from '../wording.ts';
 
 /** What is left of an id that has passed through a spreadsheet: `1.0` and `01` are both 1. */
-export function looseId(id: string): string {
-  const number = plainNumber(id);
+function looseId(id: string): string {
+  const number = plainNumber(id.replace(/,0+$/, ''));
   // Beyond 15 digits, two serial numbers can round to one value.
   return Math.abs(number) < 1e15 ? String(number) : id.normalize().toLowerCase();
 }
@@ -24,6 +24,12 @@ export class Roster {
   /** The node with this id, or else the only one with its value. */
   find(id: string): number | undefined {
     return this.exact.get(id) ?? this.byValue.get(looseId(id));
+  }
+
+  /** Two ids that differ only in spelling, if there are such. */
+  lookalikes(): string[] | undefined {
+    const first = this.ids.find((id) => this.byValue.get(looseId(id)) === undefined);
+    return first === undefined ? undefined : this.ids.filter((id) => looseId(id) === looseId(first)).slice(0, 2);
   }
 
   /** For an id typed in the scenario. */

@@ -2,7 +2,7 @@ import type { ConstraintPlan, DenseRows } from '../../problems/problem-plan.ts';
 import type { Place } from '../place.ts';
 import type { ConstraintEntry } from '../schema/problem-schema.ts';
 import { counted, listed, printable } from '../wording.ts';
-import { dealTable, numberColumns, type RowShape } from './deal-rows.ts';
+import { dealTable, numberColumns, type RowShape } from './table-rows.ts';
 import type { Fleet } from './fleet-problem.ts';
 
 type Entry<Kind> = Extract<ConstraintEntry, { kind: Kind }>;
@@ -69,13 +69,13 @@ function dealHalfspaces(
   requireOneEach(entry.a, variables, place.at('a'));
   const shape: RowShape = {
     values: numberColumns(entry.a, place.at('a')),
-    target: { name: entry.b, kind: 'number', place: place.at('b') },
-    targetAt(table, row, column) {
-      const b = table.number(row, column);
-      if (b < 0 && entry.a.every((_, j) => table.number(row, j) === 0))
+    target: { name: entry.b, place: place.at('b') },
+    targetsOf: (table, column) =>
+      new Float64Array(table.count).map((_, row) => {
+        const b = table.number(row, column);
+        if (b >= 0 || entry.a.some((_, j) => table.number(row, j) !== 0)) return b;
         throw table.error(row, `this row says 0 ≤ ${b}, which no point can meet.`);
-      return b;
-    },
+      }),
   };
   return dealTable(entry, shape, place, fleet, holders);
 }

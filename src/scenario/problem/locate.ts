@@ -1,9 +1,9 @@
 import type { LocatePlan } from '../../problems/problem-plan.ts';
-import { plainNumber } from '../data/cell.ts';
+import { loneNumber } from '../data/cell.ts';
 import type { Place } from '../place.ts';
 import type { ProblemOf } from '../schema/problem-schema.ts';
 import { quote } from '../wording.ts';
-import { dealCostRows, numberColumns, type RowShape } from './deal-rows.ts';
+import { dealCostRows, numberColumns, type RowShape } from './table-rows.ts';
 import type { Fleet, FleetProblem } from './fleet-problem.ts';
 
 interface Measure {
@@ -37,18 +37,18 @@ export function planLocate(locate: ProblemOf<'locate'>, place: Place, fleet: Fle
     throw place.at('position').error(`expected 2 or 3 columns, but found ${position.length}.`);
   const { key, column, toRange } = measureOf(locate, place);
   const toTarget = (reading: number | string): number => {
-    const range = toRange(typeof reading === 'number' ? reading : plainNumber(reading.trim()));
+    const range = toRange(loneNumber(String(reading)));
     return range >= 0 && range < Infinity ? range : NaN;
   };
   const shape: RowShape = {
     values: numberColumns(position, place.at('position')),
-    target: { name: column, kind: 'number', place: place.at(key) },
-    targetAt(table, row, field) {
-      const range = toTarget(table.number(row, field));
-      if (Number.isNaN(range))
+    target: { name: column, place: place.at(key) },
+    targetsOf: (table, field) =>
+      new Float64Array(table.count).map((_, row) => {
+        const range = toTarget(table.number(row, field));
+        if (!Number.isNaN(range)) return range;
         throw table.error(row, `${table.number(row, field)} in ${quote(column)} gives no distance.`);
-      return range;
-    },
+      }),
   };
   const { held, dealt } = dealCostRows(locate, shape, place, fleet);
   return {

@@ -7,13 +7,27 @@ import {
   LineCounter,
   type Node,
   parseDocument,
-  type YAMLMap,
+  type YAMLError, type YAMLMap,
 } from 'yaml';
 import { TextFile } from '../data/text-file.ts';
 import type { InputError } from '../input-error.ts';
 import { LIMITS } from '../limits.ts';
 import { type Key, Place } from '../place.ts';
 import { grouped, printable, quote } from '../wording.ts';
+
+/** Undoes what a web page or a word processor does to text that is copied from it. */
+function asTyped(line: string): string {
+  return line.startsWith('```') ? '' : line.replaceAll('\u00a0', ' ').replace(/(?<=^|[\s[{,])[“‘]([^"“”‘’]*)[”’]/g, '"$1"');
+}
+
+function explain({ code, message }: YAMLError, line: string): string {
+  if (code === 'TAB_AS_INDENT') return 'this line is indented with a tab. Use spaces.';
+  if (code === 'MULTIPLE_DOCS') return 'a second document begins here, and a scenario is only one.';
+  if (code === 'RESOURCE_EXHAUSTION') return `nesting is deeper than the limit of ${LIMITS.scenarioDepth}.`;
+  if (code === 'BAD_DQ_ESCAPE') return 'a backslash cannot stand inside double quotes. Write paths with /.';
+  if (line.includes('{node}')) return 'put quotes around a value that holds {node}.';
+  return `this is not valid YAML. ${printable(message)}.`;
+}
 
 /** Turns YAML into plain values. Every scalar stays the text that was typed, so `01` and `no` can be ids. */
 class DocumentReader {
@@ -23,11 +37,14 @@ class DocumentReader {
   private values = 0;
 
   constructor(private readonly file: TextFile) {
-    const text = Array.from(file.lines(), (line) => line.text).join('\n');
+    const texts = Array.from(file.lines(), (line) => asTyped(line.text));
     const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter: this.lines };
-    this.document = parseDocument(text, options);
+    this.document = parseDocument(texts.join('\n'), options);
     const [fault] = this.document.errors;
-    if (fault) throw file.error(this.lines.linePos(fault.pos[0]).line, `${printable(fault.message)}.`);
+    if (fault) {
+      const { line } = this.lines.linePos(fault.pos[0]);
+      throw file.error(line, explain(fault, texts[line - 1] ?? ''));
+    }
   }
 
   read(): unknown {
@@ -70,7 +87,7 @@ class DocumentReader {
 
   private convertMap(map: YAMLMap, depth: number): object {
     const own = new Map<string, unknown>();
-    const merged: [string, unknown][] = [];
+    let merged: [string, unknown][] = [];
     for (const { key, value } of map.items) {
       const name = this.convert(key, depth);
       if (typeof name !== 'string')
@@ -81,7 +98,7 @@ class DocumentReader {
       if (own.has(name)) throw this.error(key as Node, `the key ${quote(name)} is given twice.`);
       const isNull = isScalar(value) && value.type === 'PLAIN' && /^(~|null)$/i.test(String(value.value));
       const converted = isNull ? undefined : this.convert(value, depth);
-      if (name === '<<') merged.unshift(...[converted ?? {}].flat().reverse().flatMap(Object.entries));
+      if (name === '<<') merged = [converted ?? {}].flat().reverse().flatMap(Object.entries);
       else own.set(name, converted);
     }
     return Object.fromEntries([...merged, ...own]);

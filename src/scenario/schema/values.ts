@@ -91,14 +91,13 @@ export function list<Item>(item: v.GenericSchema<unknown, Item>): v.GenericSchem
 
 /** A list, in which a single item may go without its brackets. */
 export function oneOrMore<Item>(item: v.GenericSchema<unknown, Item>): v.GenericSchema<unknown, Item[]> {
-  return v.lazy((input) =>
-    Array.isArray(input)
-      ? list(item)
-      : v.pipe(
-          item,
-          v.transform((only) => [only]),
-        ),
+  const single = v.pipe(
+    v.unknown(),
+    v.check((input) => !String(input).includes(','), ({ input }) => `write ${shown(input)} in brackets if it is a list, and decimals with a point.`),
+    v.transform((only) => [only]),
+    list(item),
   );
+  return v.lazy((input) => (Array.isArray(input) ? list(item) : single));
 }
 
 /** Values under names of the user's choosing. */

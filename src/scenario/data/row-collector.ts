@@ -1,0 +1,135 @@
+import { LIMITS } from '../limits.ts';
+import { grouped, quote } from '../wording.ts';
+import { cellOf, isMissing, readNumber } from './cell.ts';
+import { type Column, matchColumns } from './column.ts';
+import { NumberReader, WordReader } from './column-readers.ts';
+import { type Header, namesOf, placesOf } from './header.ts';
+import { isComment, isSummary, type Layout } from './layout.ts';
+import { NumberList } from './number-list.ts';
+import { Omissions } from './omissions.ts';
+import type { TableRecord } from './records.ts';
+import { LineEndings } from './suspect-rows.ts';
+import type { TextFile } from './text-file.ts';
+
+const UNIT_ROWS_MAX = 4;
+
+/** Sorts the records under a header into rows, rows to leave out, and lines that are no rows at all. */
+export class RowCollector {
+  readonly readers: (NumberReader | WordReader)[];
+  readonly lines = new NumberList(Int32Array);
+  readonly omissions: Omissions;
+  readonly skipped = { units: 0, headers: 0, comments: 0 };
+  readonly doubts: [line: number, doubt: string][] = [];
+  /** Whether the latest row has nothing in its first field, as an unlabelled row of totals has. */
+  endsUnlabelled = false;
+  private readonly endings = new LineEndings();
+  private readonly rowsMax: number;
+  private places: number[];
+  private names: string[];
+  private unitRowsLeft = UNIT_ROWS_MAX;
+
+  constructor(
+    private readonly file: TextFile,
+    private readonly columns: Column[],
+    header: Header,
+    private readonly layout: Layout,
+  ) {
+    this.omissions = new Omissions(file);
+    this.places = placesOf(header, columns, file);
+    this.names = header.names;
+    this.rowsMax = Math.min(LIMITS.rows, Math.floor(LIMITS.cells / columns.length));
+    this.readers = columns.map((column, i) =>
+      column.holds ? new WordReader(column) : new NumberReader(column, layout.sample.map((cells) => cells[this.places[i]] ?? '')),
+    );
+  }
+
+  add(record: TableRecord): void {
+    const { number: line, fields } = record;
+    if (this.layout.comments && isComment(record.text)) {
+      if (!(fields && this.takeHeader(fields, line))) this.skipped.comments++;
+    } else if (!fields) {
+      this.omissions.addUnread(line, 'as cut off', '');
+    } else if (this.layout.summaries && isSummary(fields)) {
+      if (this.takeHeader(fields, line) || this.takeUnits(fields)) return;
+      this.omissions.add(line, 'as a summary of other rows');
+    } else {
+      this.addRow(record, this.layout.labels ? fields.slice(1) : fields);
+    }
+  }
+
+  private addRow(record: TableRecord, fields: string[]): void {
+    const { readers, places, lines } = this;
+    const fits = this.fits(fields);
+    let taken = 0;
+    while (fits && taken < readers.length && readers[taken].take(cellOf(fields[places[taken]] ?? ''), lines.length)) taken++;
+    const complete = taken === readers.length;
+    const mayBeHeader = !complete || readers.every((reader) => reader instanceof WordReader);
+    if (mayBeHeader && (this.takeHeader(record.fields ?? [], record.number) || (!complete && this.takeUnits(fields)))) return;
+    this.unitRowsLeft = 0;
+    if (!fits) this.leaveOutMisfit(record.number, fields.length);
+    else if (!complete) this.leaveOut(record.number, this.columns[taken], cellOf(fields[places[taken]] ?? ''));
+    else if (!this.isCutShort(record, fields)) this.keep(record.number, fields);
+  }
+
+  private keep(line: number, fields: string[]): void {
+    if (this.lines.length === this.rowsMax) {
+      throw this.file.error(line, `the table is past the limit of ${grouped(LIMITS.rows)} rows or ${grouped(LIMITS.cells)} cells.`);
+    }
+    this.lines.push(line);
+    this.endsUnlabelled = fields[0] === '';
+  }
+
+  private fits(fields: string[]): boolean {
+    for (let i = this.names.length; i < fields.length; i++) if (cellOf(fields[i]) !== '') return false;
+    return fields.length >= this.names.length - this.layout.optional;
+  }
+
+  private leaveOutMisfit(line: number, count: number): void {
+    const reason = `for having too ${count > this.names.length ? 'many' : 'few'} fields`;
+    this.omissions.addUnread(line, reason, ` (${count} under ${this.names.length} names)`);
+  }
+
+  private leaveOut(line: number, { name, holds, advice }: Column, cell: string): void {
+    const example = cell === '' ? '' : ` (${quote(cell)})`;
+    if (isMissing(cell)) this.omissions.add(line, `for a missing ${quote(name)}`, example);
+    else this.omissions.addUnread(line, `because ${quote(name)} is not a ${holds ? 'label' : 'number'}`, example, advice);
+  }
+
+  private isCutShort({ number, ended }: TableRecord, fields: string[]): boolean {
+    if (!(this.readers[this.places.indexOf(fields.length - 1)] instanceof NumberReader)) return false;
+    const cell = fields[fields.length - 1];
+    const verdict = ended ? 'no' : this.endings.isCutShort(cell);
+    this.endings.note(cell);
+    if (verdict === 'surely') this.omissions.add(number, 'as cut off', ` (${quote(cell)})`);
+    if (verdict === 'perhaps') this.doubts.push([number, `the file ends in ${quote(cell)} with no line end, so that number may be cut short`]);
+    return verdict === 'surely';
+  }
+
+  /** A logger that restarts writes its header again, after an update perhaps with other columns. */
+  private takeHeader(fields: string[], line: number): boolean {
+    const asked = this.columns.map((column) => column.name);
+    if (fields.some((field) => !asked.includes(field) && readNumber(cellOf(field))?.unit === '')) return false;
+    const names = namesOf(fields);
+    const matches = matchColumns(asked, names);
+    const familiar = names.filter((name) => name !== '' && this.names.includes(name)).length;
+    const renamed = names.length === this.names.length && familiar > 1 && this.names.every((name) => !readNumber(name)) && 2 * familiar >= names.length;
+    if (!renamed && matches.some((match) => match.length === 0)) return false;
+    this.places = placesOf({ line, names, matches }, this.columns, this.file);
+    this.names = names;
+    this.unitRowsLeft = UNIT_ROWS_MAX;
+    this.skipped.headers++;
+    return true;
+  }
+
+  private takeUnits(fields: string[]): boolean {
+    if (this.unitRowsLeft === 0) return false;
+    const cells = fields.map(cellOf);
+    const isReading = (cell: string): boolean => /^[+-]?\d(?!$|\/\p{L})/u.test(cell);
+    const isMarker = (cell = ''): boolean => readNumber(cell) !== undefined || (/\p{L}/u.test(cell) && isMissing(cell));
+    const numbers = this.places.filter((_, i) => !this.columns[i].holds).map((place) => cells[place]);
+    if (cells.some(isReading) || (numbers.length > 0 && numbers.every(isMarker)) || cells.every(isMissing)) return false;
+    this.unitRowsLeft--;
+    this.skipped.units++;
+    return true;
+  }
+}
