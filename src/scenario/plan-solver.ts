@@ -11,9 +11,9 @@ import type { Loading } from './loading.ts';
 import type { Graph } from './network/graph.ts';
 import type { Place } from './place.ts';
 import { isHinge } from './problem/fit.ts';
+import { badlyScaledFeatures } from './scaling.ts';
 import type { Stop } from './scenario.ts';
 import type { ScenarioDocument, SolverSection } from './schema/scenario-schema.ts';
-import { badlyScaledFeatures } from './scaling.ts';
 import { listed, quote } from './wording.ts';
 
 const FRAMES_WITHOUT_A_LIMIT = 20_000_000;
@@ -59,7 +59,11 @@ export function warnOfUnusedKeys(
 }
 
 /** Why the fleet's own step would never get a gradient method to the answer, if it would not. */
-export function scalingFault({ name, step }: SolverPlan, parts: ProblemPlan[], variables: string[]): string | undefined {
+export function scalingFault(
+  { name, step }: SolverPlan,
+  parts: ProblemPlan[],
+  variables: string[],
+): string | undefined {
   const blamed = step === undefined && USED_BY.step.includes(name) ? badlyScaledFeatures(parts) : [];
   if (blamed.length === 0) return undefined;
   const columns = listed(blamed.map((j) => quote(variables[j])));

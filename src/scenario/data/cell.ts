@@ -1,10 +1,12 @@
 const PLAIN_NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
-const MISSING = /^(n\/?a|n\.a\.|[+-]?nan|<na>|nat|null|none|nil|missing|unknown|unavailable|undefined|[+-]?inf(inity)?|ovf|err(or)?(: ?\d+)?|\\n|#\p{Lu}[\p{Lu}/0]+[!?]|#n\/[ad]|#nv|[-–—.?*#]*)$/iu;
+const MISSING =
+  /^(n\/?a|n\.a\.|[+-]?nan|<na>|nat|null|none|nil|missing|unknown|unavailable|undefined|[+-]?inf(inity)?|ovf|err(or)?(: ?\d+)?|\\n|#\p{Lu}[\p{Lu}/0]+[!?]|#n\/[ad]|#nv|[-–—.?*#]*)$/iu;
 const TRUE = /^(true|yes|on|wahr|vrai)$/i;
 const FALSE = /^(false|no|off|falsch|faux)$/i;
 
 const SIGNED = /^(?:\((?<bracketed>[^+-].*)\)|(?<trailing>[^+-].*\d)-)$/;
-const PARTS = /^(?<sign>[+-]?)(?<currency>\p{Sc}?) ?(?<digits>[.,]?\d[\d.,' ]*?)(?:[ed](?<exponent>[+-]?\d+))? ?(?<unit>(?:[\p{L}\p{Sc}\p{So}%‰][^\d\s]*)?)$/iu;
+const PARTS =
+  /^(?<sign>[+-]?)(?<currency>\p{Sc}?) ?(?<digits>[.,]?\d[\d.,' ]*?)(?:[ed](?<exponent>[+-]?\d+))? ?(?<unit>(?:[\p{L}\p{Sc}\p{So}%‰][^\d\s]*)?)$/iu;
 const THREE_PLACES = /^[1-9]\d{0,2}[.,]\d{3}$/;
 const WITH_POINT = /^(\d*|[1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d{1,3}([' ]\d{3})+)(\.\d*)?$/;
 const WITH_COMMA = /^(\d*|[1-9]\d{0,2}(\.\d{3})+|\d{1,3}([' ]\d{3})+)(,\d+)?$/;
@@ -38,7 +40,10 @@ export function isMissing(cell: string): boolean {
 export function cellOf(field: string): string {
   const text = (field.includes('\0') ? field.replaceAll('\0', '') : field).trim();
   if (!/^["'=]/.test(text)) return text;
-  return text.replace(/^=?(["'])(.*)\1$/, '$2').replace(/^'(?=[\d-])/, '').trim();
+  return text
+    .replace(/^=?(["'])(.*)\1$/, '$2')
+    .replace(/^'(?=[\d-])/, '')
+    .trim();
 }
 
 function inAscii(cell: string): string {
@@ -66,7 +71,11 @@ function readAnyNumber(cell: string): WrittenNumber | undefined {
   if (!parts || form === undefined) return undefined;
   const decimalComma = form === Form.comma || form === Form.commaOrThousands;
   const digits = parts.digits.replace(decimalComma ? /[.' ]/g : /[,' ]/g, '').replace(',', '.');
-  return { value: Number(`${parts.sign}${digits}e${parts.exponent ?? 0}`), form, unit: parts.currency + parts.unit };
+  return {
+    value: Number(`${parts.sign}${digits}e${parts.exponent ?? 0}`),
+    form,
+    unit: parts.currency + parts.unit,
+  };
 }
 
 /** A finite number as a logger, a spreadsheet or a person writes it; yes and no count as 1 and 0. */

@@ -18,7 +18,9 @@ export class WordReader {
     if (place === undefined) {
       if (!this.column.holds?.(cell)) return false;
       if (this.words.length === LIMITS.words) {
-        throw this.column.place.error(`the column ${quote(this.column.name)} holds more than the limit of ${grouped(LIMITS.words)} different values.`);
+        throw this.column.place.error(
+          `the column ${quote(this.column.name)} holds more than the limit of ${grouped(LIMITS.words)} different values.`,
+        );
       }
       // A copy, because a slice would keep its whole piece of the file alive.
       place = this.words.push(Buffer.from(cell).toString()) - 1;
@@ -41,10 +43,14 @@ export class NumberReader {
   /** What follows most of the column's numbers. A number with another unit cannot be compared with them. */
   readonly unit: string;
 
-  constructor(readonly column: Column, sample: string[]) {
+  constructor(
+    readonly column: Column,
+    sample: string[],
+  ) {
     const units = sample.flatMap((cell) => readNumber(cell)?.unit ?? []).sort();
     const middle = units[units.length >> 1];
-    this.unit = !column.share && 2 * units.filter((unit) => unit === middle).length > units.length ? middle : '';
+    this.unit =
+      !column.share && 2 * units.filter((unit) => unit === middle).length > units.length ? middle : '';
   }
 
   take(cell: string, row: number): boolean {

@@ -16,7 +16,10 @@ export interface Column {
 }
 
 function folded(name: string): string {
-  return name.normalize('NFKC').replace(/\p{Cf}/gu, '').toLowerCase();
+  return name
+    .normalize('NFKC')
+    .replace(/\p{Cf}/gu, '')
+    .toLowerCase();
 }
 
 function unspaced(name: string): string {

@@ -5,7 +5,10 @@ import type { NumberReader } from './column-readers.ts';
 import type { Delimiter } from './records.ts';
 
 type Mark = '.' | ',';
-const IN_DOUBT = [['.', Form.pointOrThousands], [',', Form.commaOrThousands]] as const;
+const IN_DOUBT = [
+  ['.', Form.pointOrThousands],
+  [',', Form.commaOrThousands],
+] as const;
 
 function marksShownBy(readers: NumberReader[]): Mark[] {
   const shows = (form: number): boolean => readers.some((reader) => reader.forms.view().includes(form));
@@ -15,7 +18,9 @@ function marksShownBy(readers: NumberReader[]): Mark[] {
 /** When no number in the file settles it: whether the mark parts thousands, or undefined if nothing can tell. */
 function byCustom(mark: Mark, reader: NumberReader, delimiter: Delimiter): boolean | undefined {
   const forms = reader.forms.view();
-  const besideWholes = reader.values.view().some((value, row) => forms[row] === Form.whole && Math.abs(value) >= 10);
+  const besideWholes = reader.values
+    .view()
+    .some((value, row) => forms[row] === Form.whole && Math.abs(value) >= 10);
   if (mark === '.') return delimiter === ';' && besideWholes ? undefined : false;
   if (delimiter === ';') return besideWholes ? undefined : false;
   return delimiter === ',' && besideWholes ? true : undefined;
@@ -44,12 +49,16 @@ export function settleDecimalMarks(
       const written = `${quote(values[first].toFixed(3).replace('.', mark))} in ${quote(reader.column.name)}`;
       const larger = Math.round(1000 * values[first]);
       if (thousands === undefined) {
-        throw error(first, `${written} could be ${values[first]} or ${larger}. Save the file with decimal points and no separator of thousands.`);
+        throw error(
+          first,
+          `${written} could be ${values[first]} or ${larger}. Save the file with decimal points and no separator of thousands.`,
+        );
       }
       decimalCommas ||= mark === ',' && !thousands;
       if (!thousands) continue;
       if (own.length === 0) guesses.push(`${written} is read as ${larger}`);
-      for (let row = first; row < values.length; row++) if (forms[row] === form) values[row] = Math.round(1000 * values[row]);
+      for (let row = first; row < values.length; row++)
+        if (forms[row] === form) values[row] = Math.round(1000 * values[row]);
     }
   }
   return { decimalCommas, guesses };

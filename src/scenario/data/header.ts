@@ -35,14 +35,36 @@ function headerAt(lines: Line[], index: number, columns: Column[]): Header {
   const { number, text } = lines[index];
   const present = (Object.keys(DELIMITERS) as Delimiter[]).filter((delimiter) => text.includes(delimiter));
   const readings = (present.length > 0 ? present : [',' as const]).map((delimiter): Header => {
-    const [record] = fieldsOf(text, delimiter) ? recordsOf([lines[index]], delimiter) : recordsOf(lines.slice(index), delimiter);
+    const [record] = fieldsOf(text, delimiter)
+      ? recordsOf([lines[index]], delimiter)
+      : recordsOf(lines.slice(index), delimiter);
     const fields = record?.fields ?? [text];
-    const names = namesOf(delimiter === ' ' && fields.length > 1 && /^[#%]$/.test(fields[0]) ? fields.slice(1) : fields);
+    const names = namesOf(
+      delimiter === ' ' && fields.length > 1 && /^[#%]$/.test(fields[0]) ? fields.slice(1) : fields,
+    );
     const end = number + (record?.text.split('\n').length ?? 1) - 1;
-    return { line: number, end, delimiter, names, matches: matchColumns(columns.map((column) => column.name), names) };
+    return {
+      line: number,
+      end,
+      delimiter,
+      names,
+      matches: matchColumns(
+        columns.map((column) => column.name),
+        names,
+      ),
+    };
   });
   const whole = namesOf([text]);
-  readings.push({ line: number, end: number, delimiter: ',', names: whole, matches: matchColumns(columns.map((column) => column.name), whole) });
+  readings.push({
+    line: number,
+    end: number,
+    delimiter: ',',
+    names: whole,
+    matches: matchColumns(
+      columns.map((column) => column.name),
+      whole,
+    ),
+  });
   return readings.reduce((best, next) => (foundIn(next) > foundIn(best) ? next : best));
 }
 
@@ -51,15 +73,28 @@ function holdsNumbers({ names }: Header): boolean {
 }
 
 /** Where each column stands among the names. */
-export function placesOf({ line, names, matches }: Pick<Header, 'line' | 'names' | 'matches'>, columns: Column[], file: TextFile): number[] {
+export function placesOf(
+  { line, names, matches }: Pick<Header, 'line' | 'names' | 'matches'>,
+  columns: Column[],
+  file: TextFile,
+): number[] {
   const claimed = new Map<number, string>();
   return columns.map(({ name, place }, i) => {
     const [found, rival] = matches[i];
     if (found === undefined) {
-      throw place.error(`${file.name} has no column ${quote(name)} on line ${line}. ${suggest(name, names.filter(Boolean), 'columns')}`);
+      throw place.error(
+        `${file.name} has no column ${quote(name)} on line ${line}. ${suggest(name, names.filter(Boolean), 'columns')}`,
+      );
     }
-    if (rival !== undefined) throw file.error(line, `columns ${found + 1} and ${rival + 1} are both named ${quote(name)}. Rename one.`);
-    if ((claimed.get(found) ?? name) !== name) throw place.error(`${quote(name)} and ${quote(claimed.get(found) ?? '')} are one column of ${file.name}.`);
+    if (rival !== undefined)
+      throw file.error(
+        line,
+        `columns ${found + 1} and ${rival + 1} are both named ${quote(name)}. Rename one.`,
+      );
+    if ((claimed.get(found) ?? name) !== name)
+      throw place.error(
+        `${quote(name)} and ${quote(claimed.get(found) ?? '')} are one column of ${file.name}.`,
+      );
     claimed.set(found, name);
     return found;
   });
@@ -72,7 +107,10 @@ function positionOf({ name, position }: Column): number | undefined {
 
 function byPosition(candidates: Header[], columns: Column[]): Header | undefined {
   const positions = columns.map((column) => positionOf(column) ?? Infinity);
-  const fits = ({ names }: Header): boolean => columns.every((column, i) => positions[i] < names.length && (column.holds || readNumber(names[positions[i]])));
+  const fits = ({ names }: Header): boolean =>
+    columns.every(
+      (column, i) => positions[i] < names.length && (column.holds || readNumber(names[positions[i]])),
+    );
   const asked = columns.every((column) => column.position === undefined);
   const first = (asked ? candidates : candidates.slice(0, 1)).find(fits);
   return first && { ...first, line: 0, end: 0, matches: positions.map((position) => [position]) };
@@ -89,7 +127,14 @@ export function findHeader(head: Line[], columns: Column[], file: TextFile): Hea
     const comment = /^\s*#/.test(text);
     if (!comment || foundIn(candidate) > 0) candidates.push(candidate);
     if (foundIn(candidate) < columns.length) continue;
-    const overData = complete && candidates.some((between) => between.line > (complete?.end ?? 0) && between.names.length >= (complete?.names.length ?? 0) && holdsNumbers(between));
+    const overData =
+      complete &&
+      candidates.some(
+        (between) =>
+          between.line > (complete?.end ?? 0) &&
+          between.names.length >= (complete?.names.length ?? 0) &&
+          holdsNumbers(between),
+      );
     if (overData) break;
     complete = candidate;
   }
@@ -97,9 +142,14 @@ export function findHeader(head: Line[], columns: Column[], file: TextFile): Hea
   if (header) return header;
   const worded = candidates.filter((candidate) => foundIn(candidate) > 0 || !holdsNumbers(candidate));
   if (worded.length === 0) {
-    const cure = columns[0].position === undefined ? 'Add one, or ask for columns by position, as $1 and $2' : 'Add one';
-    throw file.error(candidates[0]?.line ?? 1, `no header names the column ${quote(columns[0].name)}. ${cure}.`);
+    const cure =
+      columns[0].position === undefined ? 'Add one, or ask for columns by position, as $1 and $2' : 'Add one';
+    throw file.error(
+      candidates[0]?.line ?? 1,
+      `no header names the column ${quote(columns[0].name)}. ${cure}.`,
+    );
   }
-  const rank = (candidate: Header): number => foundIn(candidate) * 1e6 + (candidate.delimiter === ' ' ? 1 : candidate.names.length);
+  const rank = (candidate: Header): number =>
+    foundIn(candidate) * 1e6 + (candidate.delimiter === ' ' ? 1 : candidate.names.length);
   return worded.reduce((best, next) => (rank(next) > rank(best) ? next : best));
 }

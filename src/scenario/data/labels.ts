@@ -11,7 +11,8 @@ export function sideOf(field: string, positive: string | undefined): number {
   const value = labelValue(label);
   if (positive === undefined) return Number.isNaN(value) ? NaN : value > 0 ? 1 : -1;
   if (label.toLowerCase() === positive.normalize().toLowerCase()) return 1;
-  if (Number.isFinite(loneNumber(positive))) return Number.isNaN(value) ? NaN : value === loneNumber(positive) ? 1 : -1;
+  if (Number.isFinite(loneNumber(positive)))
+    return Number.isNaN(value) ? NaN : value === loneNumber(positive) ? 1 : -1;
   // Beside "leak" or "+", these two name the other class.
   return isMissing(label) && !/^(none|-)$/i.test(label) ? NaN : -1;
 }

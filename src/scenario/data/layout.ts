@@ -4,7 +4,8 @@ import type { Header } from './header.ts';
 import { DELIMITERS, type Delimiter, recordsOf } from './records.ts';
 import type { Line, TextFile } from './text-file.ts';
 
-const SUMMARY = /^((grand |sub-?|\S+ )?totals?|sum|summe|gesamt|average|avg|mean|mittelwert|median|min|max|minimum|maximum|std|stdev|count)( ?[:=]| \(.*\))?$/i;
+const SUMMARY =
+  /^((grand |sub-?|\S+ )?totals?|sum|summe|gesamt|average|avg|mean|mittelwert|median|min|max|minimum|maximum|std|stdev|count)( ?[:=]| \(.*\))?$/i;
 const COUNTER = /^(#|id|idx|index|n|no|nr|row|record|reading|sample|t|time|timestamp|epoch|ms|millis)\W*$/i;
 
 /** How the rows under a header are laid out. */
@@ -56,7 +57,10 @@ function delimiterOf({ delimiter, names }: Header, lines: Line[]): Delimiter {
   // Under a single name, a comma is a decimal mark, unless it follows a quoted row label.
   if (names.length === 1) return (lines[0]?.text.match(/^"[^"]*"([,\t ])/)?.[1] ?? ';') as Delimiter;
   const fits = (candidate: Delimiter): boolean =>
-    most(sampleOf(lines.slice(0, 20), candidate), (row) => row.width >= names.length && row.cells.length <= names.length + 1);
+    most(
+      sampleOf(lines.slice(0, 20), candidate),
+      (row) => row.width >= names.length && row.cells.length <= names.length + 1,
+    );
   // Tabs keep an empty cell in its place, which a run of spaces cannot.
   const preferred: Delimiter[] = delimiter === ' ' ? ['\t', ' '] : [delimiter];
   return [...preferred, ...(Object.keys(DELIMITERS) as Delimiter[])].find(fits) ?? delimiter;
@@ -65,12 +69,20 @@ function delimiterOf({ delimiter, names }: Header, lines: Line[]): Delimiter {
 /** One field too many is a row label only if nothing suggests a split number or an unnamed last column. */
 function beginWithLabels(rows: SampleRow[], { names, delimiter }: Header): boolean {
   const firsts = rows.map((row) => row.cells[0]);
-  if (!most([...firsts.entries()], ([i, first]) => firsts.indexOf(first) === i && !/^\d+[^\d]/.test(first))) return false;
+  if (!most([...firsts.entries()], ([i, first]) => firsts.indexOf(first) === i && !/^\d+[^\d]/.test(first)))
+    return false;
   const quoted = most(rows, (row) => row.text.startsWith('"'));
   if (quoted && most(rows, (row) => !row.text.trimEnd().endsWith('"'))) return true;
-  const counting = most([...firsts.entries()], ([i, first]) => /^\d+$/.test(first) && (i === 0 || Number(first) > Number(firsts[i - 1])));
-  const namedCounter = COUNTER.test(names[0]) && most(rows, (row) => readNumber(row.cells[1] ?? '') !== undefined);
-  const maySplit = delimiter === ',' && !quoted && !rows.some((row) => row.cells.some((cell) => (readNumber(cell)?.form ?? Form.whole) !== Form.whole));
+  const counting = most(
+    [...firsts.entries()],
+    ([i, first]) => /^\d+$/.test(first) && (i === 0 || Number(first) > Number(firsts[i - 1])),
+  );
+  const namedCounter =
+    COUNTER.test(names[0]) && most(rows, (row) => readNumber(row.cells[1] ?? '') !== undefined);
+  const maySplit =
+    delimiter === ',' &&
+    !quoted &&
+    !rows.some((row) => row.cells.some((cell) => (readNumber(cell)?.form ?? Form.whole) !== Form.whole));
   return counting && !namedCounter && !maySplit;
 }
 
@@ -84,8 +96,16 @@ export function layoutOf(header: Header, following: Line[], file: TextFile): Lay
   const longer = rows.filter((row) => row.cells.length > width);
   const labels = 2 * longer.length > rows.length ? 1 : 0;
   if (labels && !(most(longer, (row) => row.cells.length === width + 1) && beginWithLabels(longer, header))) {
-    const hint = delimiter === ',' ? ', and quote numbers that hold a comma' : delimiter === ' ' ? ', and quote cells that hold a space' : '';
-    throw file.error(longer[0].number, `the row has ${counted(longer[0].cells.length, 'field')}, but the header has ${counted(width, 'name')}. Name every column${hint}.`);
+    const hint =
+      delimiter === ','
+        ? ', and quote numbers that hold a comma'
+        : delimiter === ' '
+          ? ', and quote cells that hold a space'
+          : '';
+    throw file.error(
+      longer[0].number,
+      `the row has ${counted(longer[0].cells.length, 'field')}, but the header has ${counted(width, 'name')}. Name every column${hint}.`,
+    );
   }
   const lengths = rows.map((row) => row.cells.length - labels).sort((a, b) => a - b);
   const oftenShort = lengths.at(Math.max(2, Math.floor(lengths.length / 3))) ?? lengths.at(-1) ?? width;

@@ -35,7 +35,10 @@ class LibsvmReader {
     const entries = Number.isNaN(target) ? this.leaveOut(line, label, label) : this.entriesOf(words, line);
     if (!entries) return;
     if (this.targets.length === LIMITS.rows || this.values.length + entries.length > LIMITS.cells) {
-      throw this.file.error(line, `the file is past the limit of ${grouped(LIMITS.rows)} rows or ${grouped(LIMITS.cells)} values.`);
+      throw this.file.error(
+        line,
+        `the file is past the limit of ${grouped(LIMITS.rows)} rows or ${grouped(LIMITS.cells)} values.`,
+      );
     }
     for (const [index, value] of entries) {
       this.width = Math.max(this.width, index);
@@ -49,7 +52,15 @@ class LibsvmReader {
 
   rows(): SparseRows {
     const { starts, columns, values, targets, width } = this;
-    return { layout: 'sparse', count: targets.length, width, starts: starts.view(), columns: columns.view(), values: values.view(), targets: targets.view() };
+    return {
+      layout: 'sparse',
+      count: targets.length,
+      width,
+      starts: starts.view(),
+      columns: columns.view(),
+      values: values.view(),
+      targets: targets.view(),
+    };
   }
 
   private entriesOf(words: string[], line: number): [index: number, value: number][] | undefined {
@@ -76,14 +87,23 @@ class LibsvmReader {
 
   private indexOf(digits: string, line: number): number {
     const index = Number(digits);
-    if (index === 0) throw this.file.error(line, 'indices count from 1, but this row has index 0. In scikit-learn, save with zero_based=False.');
-    if (index > LIMITS.variables) throw this.file.error(line, `the index ${quote(digits)} is past the limit of ${counted(LIMITS.variables, 'variable')}.`);
+    if (index === 0)
+      throw this.file.error(
+        line,
+        'indices count from 1, but this row has index 0. In scikit-learn, save with zero_based=False.',
+      );
+    if (index > LIMITS.variables)
+      throw this.file.error(
+        line,
+        `the index ${quote(digits)} is past the limit of ${counted(LIMITS.variables, 'variable')}.`,
+      );
     return index;
   }
 
   private leaveOut(line: number, word: string, cell: string): undefined {
     if (isMissing(cell)) this.omissions.add(line, 'for a missing value', ` (${quote(word)})`);
-    else this.omissions.addUnread(line, 'for not being "label index:value …"', ` (${quote(word)})`, FOR_A_TABLE);
+    else
+      this.omissions.addUnread(line, 'for not being "label index:value …"', ` (${quote(word)})`, FOR_A_TABLE);
     return undefined;
   }
 }
@@ -91,7 +111,11 @@ class LibsvmReader {
 /** Reads `label index:value …` lines, with indices from 1. The targets are the labels as written. */
 export function readLibsvm(
   path: string,
-  { place, loading = new Loading('.'), mayBeEmpty = false }: { place?: Place; loading?: Loading; mayBeEmpty?: boolean } = {},
+  {
+    place,
+    loading = new Loading('.'),
+    mayBeEmpty = false,
+  }: { place?: Place; loading?: Loading; mayBeEmpty?: boolean } = {},
 ): SparseRows {
   const file = new TextFile(path, LIMITS.dataBytes, place);
   const reader = new LibsvmReader(file);
@@ -99,10 +123,14 @@ export function readLibsvm(
   const rows = reader.rows();
   const { omissions, unordered } = reader;
   omissions.judge(rows.count, mayBeEmpty);
-  if (rows.count > 0 && rows.width === 0) throw file.error(1, `no row has an index:value pair. ${FOR_A_TABLE}`);
+  if (rows.count > 0 && rows.width === 0)
+    throw file.error(1, `no row has an index:value pair. ${FOR_A_TABLE}`);
   const size = `${counted(rows.width, 'feature')}, ${counted(rows.values.length, 'value')} other than 0`;
   loading.readings.push(`${file.name}: ${counted(rows.count, 'row')} (LIBSVM; ${size}).`);
   loading.warnings.push(...omissions.report());
-  if (unordered) loading.warnings.push(`${file.name}:${unordered}: the indices do not rise. They were sorted, but two rows may have run together.`);
+  if (unordered)
+    loading.warnings.push(
+      `${file.name}:${unordered}: the indices do not rise. They were sorted, but two rows may have run together.`,
+    );
   return rows;
 }

@@ -39,7 +39,8 @@ export class Omissions {
   /** `advice` is shown if such rows turn out to be the rule. */
   addUnread(line: number, reason: string, example: string, advice = ''): void {
     this.add(line, reason, example);
-    if (this.unread++ === 0) this.firstUnread = `Line ${line}, for one, is left out ${reason}${example}. ${advice}`;
+    if (this.unread++ === 0)
+      this.firstUnread = `Line ${line}, for one, is left out ${reason}${example}. ${advice}`;
   }
 
   /** Refuses a file that is mostly not understood, or has no row left when it needs one. */
@@ -47,7 +48,10 @@ export class Omissions {
     const [first] = this.causes.values();
     const line = first?.spans[0][0] ?? 1;
     if (this.unread > kept && !(mayBeEmpty && kept === 0 && this.unread === 1)) {
-      throw this.file.error(line, `${this.unread} of ${counted(kept + this.count, 'row')} cannot be read. ${this.firstUnread}`.trim());
+      throw this.file.error(
+        line,
+        `${this.unread} of ${counted(kept + this.count, 'row')} cannot be read. ${this.firstUnread}`.trim(),
+      );
     }
     if (kept > 0 || mayBeEmpty) return;
     throw this.file.error(line, ['the file has no usable rows.', ...this.report()].join('\n'));

@@ -55,7 +55,8 @@ function findFalseRows(collector: RowCollector, numbers: NumberReader[]): Uint8A
   const last = lines.length - 1;
   if (dropped[last] === 0 && endInTotal(numbers.map((reader) => reader.values.view()))) {
     if (collector.endsUnlabelled) collector.omissions.add(lines[last], 'as a summary of other rows');
-    else collector.doubts.push([lines[last], 'this row is the sum of those above. If it is a total, remove it']);
+    else
+      collector.doubts.push([lines[last], 'this row is the sum of those above. If it is a total, remove it']);
     dropped[last] = Number(collector.endsUnlabelled);
   }
   return dropped;
@@ -72,7 +73,10 @@ function describe(file: TextFile, header: Header, layout: Layout, collector: Row
     const { name } = reader.column;
     const found = header.line > 0 ? header.names[header.matches[i][0]] : name;
     const unit = reader instanceof NumberReader ? reader.unit : '';
-    return [found !== name && `${quote(name)} is ${quote(found)}`, unit !== '' && `${quote(name)} is in ${quote(unit)}`];
+    return [
+      found !== name && `${quote(name)} is ${quote(found)}`,
+      unit !== '' && `${quote(name)} is in ${quote(unit)}`,
+    ];
   });
   return [
     file.encoding,
@@ -85,13 +89,20 @@ function describe(file: TextFile, header: Header, layout: Layout, collector: Row
 }
 
 /** Reads some columns of a table, however it was saved, and tells `loading` how and what was left out. */
-export function readTable({ path, place, columns, mayBeEmpty = false }: TableRequest, loading: Loading): Table {
+export function readTable(
+  { path, place, columns, mayBeEmpty = false }: TableRequest,
+  loading: Loading,
+): Table {
   const file = new TextFile(path, LIMITS.dataBytes, place);
   const head = headOf(file.lines());
   if (head.length === 0) {
     if (!mayBeEmpty) throw place.error(`${file.name} is empty.`);
     loading.warnings.push(`${file.name} is empty.`);
-    return new Table(file, columns.map(() => ({ values: new Int32Array(0) })), new Int32Array(0));
+    return new Table(
+      file,
+      columns.map(() => ({ values: new Int32Array(0) })),
+      new Int32Array(0),
+    );
   }
   const header = findHeader(head, columns, file);
   const layout = layoutOf(header, headOf(linesAfter(header.end, file)), file);
@@ -102,12 +113,17 @@ export function readTable({ path, place, columns, mayBeEmpty = false }: TableReq
   const lines = collector.lines.view();
   for (const reader of readers) reader.truncate(lines.length);
   const numbers = readers.filter((reader) => reader instanceof NumberReader);
-  const { decimalCommas, guesses } = settleDecimalMarks(numbers, layout.delimiter, (row, message) => file.error(lines[row], message));
+  const { decimalCommas, guesses } = settleDecimalMarks(numbers, layout.delimiter, (row, message) =>
+    file.error(lines[row], message),
+  );
   const dropped = findFalseRows(collector, numbers);
   const kept = <List extends Float64Array | Int32Array>(list: List): List => withoutRows(list, dropped);
   const table = new Table(
     file,
-    readers.map((reader) => ({ values: kept(reader.values.view()), words: reader instanceof WordReader ? reader.words : undefined })),
+    readers.map((reader) => ({
+      values: kept(reader.values.view()),
+      words: reader instanceof WordReader ? reader.words : undefined,
+    })),
     kept(lines.slice()),
   );
   omissions.judge(table.count, mayBeEmpty);

@@ -2,7 +2,13 @@ import { parse } from 'csv-parse/sync';
 import type { Line } from './text-file.ts';
 
 /** In order of preference. A space stands for any run of spaces and tabs. */
-export const DELIMITERS = { '\t': 'tabs', ';': 'semicolons', ',': 'commas', '|': 'bars', ' ': 'spaces' } as const;
+export const DELIMITERS = {
+  '\t': 'tabs',
+  ';': 'semicolons',
+  ',': 'commas',
+  '|': 'bars',
+  ' ': 'spaces',
+} as const;
 export type Delimiter = keyof typeof DELIMITERS;
 
 const BATCH_CHARACTERS = 2 ** 16;
@@ -22,11 +28,19 @@ export function isDecoration(text: string): boolean {
 function parseAll(texts: string[], delimiter: Delimiter, strict = false): string[][] | undefined {
   const spaced = delimiter === ' ';
   const separator = spaced ? '\t' : delimiter;
-  const lines = spaced ? texts.map((text) => text.trim().replace(/("[^"]*")|[ \t]+/g, (_, quoted) => quoted ?? '\t')) : texts;
+  const lines = spaced
+    ? texts.map((text) => text.trim().replace(/("[^"]*")|[ \t]+/g, (_, quoted) => quoted ?? '\t'))
+    : texts;
   // csv-parse has only quotes to add, and takes five times as long.
   if (!lines.some((text) => text.includes('"'))) return lines.map((text) => text.split(separator));
   try {
-    return parse(lines.join('\n'), { delimiter: separator, record_delimiter: '\n', ltrim: true, relax_column_count: true, relax_quotes: !strict });
+    return parse(lines.join('\n'), {
+      delimiter: separator,
+      record_delimiter: '\n',
+      ltrim: true,
+      relax_column_count: true,
+      relax_quotes: !strict,
+    });
   } catch {
     return undefined;
   }

@@ -39,7 +39,12 @@ export class RowCollector {
     this.names = header.names;
     this.rowsMax = Math.min(LIMITS.rows, Math.floor(LIMITS.cells / columns.length));
     this.readers = columns.map((column, i) =>
-      column.holds ? new WordReader(column) : new NumberReader(column, layout.sample.map((cells) => cells[this.places[i]] ?? '')),
+      column.holds
+        ? new WordReader(column)
+        : new NumberReader(
+            column,
+            layout.sample.map((cells) => cells[this.places[i]] ?? ''),
+          ),
     );
   }
 
@@ -61,19 +66,32 @@ export class RowCollector {
     const { readers, places, lines } = this;
     const fits = this.fits(fields);
     let taken = 0;
-    while (fits && taken < readers.length && readers[taken].take(cellOf(fields[places[taken]] ?? ''), lines.length)) taken++;
+    while (
+      fits &&
+      taken < readers.length &&
+      readers[taken].take(cellOf(fields[places[taken]] ?? ''), lines.length)
+    )
+      taken++;
     const complete = taken === readers.length;
     const mayBeHeader = !complete || readers.every((reader) => reader instanceof WordReader);
-    if (mayBeHeader && (this.takeHeader(record.fields ?? [], record.number) || (!complete && this.takeUnits(fields)))) return;
+    if (
+      mayBeHeader &&
+      (this.takeHeader(record.fields ?? [], record.number) || (!complete && this.takeUnits(fields)))
+    )
+      return;
     this.unitRowsLeft = 0;
     if (!fits) this.leaveOutMisfit(record.number, fields.length);
-    else if (!complete) this.leaveOut(record.number, this.columns[taken], cellOf(fields[places[taken]] ?? ''));
+    else if (!complete)
+      this.leaveOut(record.number, this.columns[taken], cellOf(fields[places[taken]] ?? ''));
     else if (!this.isCutShort(record, fields)) this.keep(record.number, fields);
   }
 
   private keep(line: number, fields: string[]): void {
     if (this.lines.length === this.rowsMax) {
-      throw this.file.error(line, `the table is past the limit of ${grouped(LIMITS.rows)} rows or ${grouped(LIMITS.cells)} cells.`);
+      throw this.file.error(
+        line,
+        `the table is past the limit of ${grouped(LIMITS.rows)} rows or ${grouped(LIMITS.cells)} cells.`,
+      );
     }
     this.lines.push(line);
     this.endsUnlabelled = fields[0] === '';
@@ -92,7 +110,13 @@ export class RowCollector {
   private leaveOut(line: number, { name, holds, advice }: Column, cell: string): void {
     const example = cell === '' ? '' : ` (${quote(cell)})`;
     if (isMissing(cell)) this.omissions.add(line, `for a missing ${quote(name)}`, example);
-    else this.omissions.addUnread(line, `because ${quote(name)} is not a ${holds ? 'label' : 'number'}`, example, advice);
+    else
+      this.omissions.addUnread(
+        line,
+        `because ${quote(name)} is not a ${holds ? 'label' : 'number'}`,
+        example,
+        advice,
+      );
   }
 
   private isCutShort({ number, ended }: TableRecord, fields: string[]): boolean {
@@ -101,18 +125,27 @@ export class RowCollector {
     const verdict = ended ? 'no' : this.endings.isCutShort(cell);
     this.endings.note(cell);
     if (verdict === 'surely') this.omissions.add(number, 'as cut off', ` (${quote(cell)})`);
-    if (verdict === 'perhaps') this.doubts.push([number, `the file ends in ${quote(cell)} with no line end, so that number may be cut short`]);
+    if (verdict === 'perhaps')
+      this.doubts.push([
+        number,
+        `the file ends in ${quote(cell)} with no line end, so that number may be cut short`,
+      ]);
     return verdict === 'surely';
   }
 
   /** A logger that restarts writes its header again, after an update perhaps with other columns. */
   private takeHeader(fields: string[], line: number): boolean {
     const asked = this.columns.map((column) => column.name);
-    if (fields.some((field) => !asked.includes(field) && readNumber(cellOf(field))?.unit === '')) return false;
+    if (fields.some((field) => !asked.includes(field) && readNumber(cellOf(field))?.unit === ''))
+      return false;
     const names = namesOf(fields);
     const matches = matchColumns(asked, names);
     const familiar = names.filter((name) => name !== '' && this.names.includes(name)).length;
-    const renamed = names.length === this.names.length && familiar > 1 && this.names.every((name) => !readNumber(name)) && 2 * familiar >= names.length;
+    const renamed =
+      names.length === this.names.length &&
+      familiar > 1 &&
+      this.names.every((name) => !readNumber(name)) &&
+      2 * familiar >= names.length;
     if (!renamed && matches.some((match) => match.length === 0)) return false;
     this.places = placesOf({ line, names, matches }, this.columns, this.file);
     this.names = names;
@@ -125,9 +158,11 @@ export class RowCollector {
     if (this.unitRowsLeft === 0) return false;
     const cells = fields.map(cellOf);
     const isReading = (cell: string): boolean => /^[+-]?\d(?!$|\/\p{L})/u.test(cell);
-    const isMarker = (cell = ''): boolean => readNumber(cell) !== undefined || (/\p{L}/u.test(cell) && isMissing(cell));
+    const isMarker = (cell = ''): boolean =>
+      readNumber(cell) !== undefined || (/\p{L}/u.test(cell) && isMissing(cell));
     const numbers = this.places.filter((_, i) => !this.columns[i].holds).map((place) => cells[place]);
-    if (cells.some(isReading) || (numbers.length > 0 && numbers.every(isMarker)) || cells.every(isMissing)) return false;
+    if (cells.some(isReading) || (numbers.length > 0 && numbers.every(isMarker)) || cells.every(isMissing))
+      return false;
     this.unitRowsLeft--;
     this.skipped.units++;
     return true;

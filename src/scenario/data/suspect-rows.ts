@@ -1,7 +1,9 @@
 // Rows that read as sound numbers and are not readings all the same.
 
 /** What loggers and instruments write for a failed reading. */
-const ERROR_CODES = new Set([-127, -999, -999.9, -6999, -7999, -9999, -9999.9, -99999, 6999, 7999, 9999, 99999, 9.9e37]);
+const ERROR_CODES = new Set([
+  -127, -999, -999.9, -6999, -7999, -9999, -9999.9, -99999, 6999, 7999, 9999, 99999, 9.9e37,
+]);
 const ROWS_TO_BE_SURE = 10;
 
 /** The rows that hold an error code, where no real value of the column comes halfway to it. */
@@ -24,7 +26,12 @@ export function endInTotal(columns: Float64Array[]): boolean {
   const sumsUp = (values: Float64Array): boolean => {
     const last = values[values.length - 1];
     const sum = values.reduce((total, value) => total + value, -last);
-    return values.length > 4 && last !== 0 && values.indexOf(last) === values.length - 1 && Math.abs(sum - last) <= 1e-4 * Math.abs(last);
+    return (
+      values.length > 4 &&
+      last !== 0 &&
+      values.indexOf(last) === values.length - 1 &&
+      Math.abs(sum - last) <= 1e-4 * Math.abs(last)
+    );
   };
   return columns.length > 0 && columns.every(sumsUp);
 }
@@ -46,7 +53,8 @@ export class LineEndings {
 
   isCutShort(cell: string): 'surely' | 'perhaps' | 'no' {
     const fewerDecimals = decimalsOf(cell) < this.decimalsMin;
-    if (fewerDecimals && this.count >= ROWS_TO_BE_SURE && this.decimalsMin === this.decimalsMax) return 'surely';
+    if (fewerDecimals && this.count >= ROWS_TO_BE_SURE && this.decimalsMin === this.decimalsMax)
+      return 'surely';
     return this.count > 2 && (fewerDecimals || cell.length < this.lengthMin) ? 'perhaps' : 'no';
   }
 }

@@ -95,7 +95,10 @@ export class TextFile {
       rest = texts.pop() ?? '';
       for (const text of texts) yield this.line(++number, text, true);
       if (rest.length > LIMITS.lineLength) {
-        throw this.error(number + 1, `the line is longer than the limit of ${grouped(LIMITS.lineLength)} characters.`);
+        throw this.error(
+          number + 1,
+          `the line is longer than the limit of ${grouped(LIMITS.lineLength)} characters.`,
+        );
       }
     }
     if (rest !== '') yield this.line(++number, rest.replace(/\r+$/, ''), rest.endsWith('\r'));
@@ -108,7 +111,8 @@ export class TextFile {
   /** Decoded a piece at a time, so that a large file never lies on the heap. */
   private *pieces(): Generator<string> {
     const decoder = this.encoding === 'Windows-1252' ? undefined : new TextDecoder(this.encoding);
-    const length = this.bytes.length - (this.bytes.at(-1) === DOS_END_OF_FILE && !this.encoding.includes('16') ? 1 : 0);
+    const length =
+      this.bytes.length - (this.bytes.at(-1) === DOS_END_OF_FILE && !this.encoding.includes('16') ? 1 : 0);
     for (let start = 0; start < length; start += CHUNK_BYTES) {
       const chunk = this.bytes.subarray(start, Math.min(length, start + CHUNK_BYTES));
       yield decoder?.decode(chunk, { stream: true }) ?? chunk.toString('latin1');

@@ -16,12 +16,22 @@ function rosterOf(table: Table, place: Place, loading: Loading): Roster {
   const ids = [...written].map((id) => (fromFrame ? id.replace(/^(\d+)[.,]0+$/, '$1') : id).normalize());
   const roster = new Roster([...new Set(ids)]);
   const twins = roster.lookalikes();
-  if (twins) loading.warnings.push(place.says(`${twins.map(quote).join(' and ')} are taken as two nodes. If they are one, spell them alike.`));
+  if (twins)
+    loading.warnings.push(
+      place.says(
+        `${twins.map(quote).join(' and ')} are taken as two nodes. If they are one, spell them alike.`,
+      ),
+    );
   return roster;
 }
 
 /** Reads `from,to,delivery`. Without a roster, the nodes are those named, in order of first appearance. */
-export function readLinkTable(name: string, given: Roster | undefined, place: Place, loading: Loading): { roster: Roster; arcs: Arc[] } {
+export function readLinkTable(
+  name: string,
+  given: Roster | undefined,
+  place: Place,
+  loading: Loading,
+): { roster: Roster; arcs: Arc[] } {
   const holds = (id: string): boolean => !isMissing(id) || given?.find(id) !== undefined;
   const columns = [
     { name: 'from', position: 0, place, holds },
@@ -29,7 +39,8 @@ export function readLinkTable(name: string, given: Roster | undefined, place: Pl
     { name: 'delivery', position: 2, place, share: true },
   ];
   const table = readTable({ path: loading.locate(name), place, columns }, loading);
-  if (table.count > LIMITS.arcs) throw table.error(LIMITS.arcs, `the table is past the limit of ${grouped(LIMITS.arcs)} links.`);
+  if (table.count > LIMITS.arcs)
+    throw table.error(LIMITS.arcs, `the table is past the limit of ${grouped(LIMITS.arcs)} links.`);
   const roster = given ?? rosterOf(table, place, loading);
   const [senders, receivers] = [table.nodes(0, roster), table.nodes(1, roster)];
   const rowOf = new Map<number, number>();
@@ -37,7 +48,10 @@ export function readLinkTable(name: string, given: Roster | undefined, place: Pl
   for (let row = 0; row < table.count; row++) {
     const [from, to, delivery] = [senders[row], receivers[row], table.number(row, 2)];
     if (delivery < 0 || delivery > 1) {
-      throw table.error(row, `a delivery is a chance from 0 to 1, or has a % sign, but this one is ${delivery}.`);
+      throw table.error(
+        row,
+        `a delivery is a chance from 0 to 1, or has a % sign, but this one is ${delivery}.`,
+      );
     }
     const earlier = rowOf.get(from * roster.ids.length + to);
     if (earlier !== undefined && table.number(earlier, 2) !== delivery) {

@@ -29,7 +29,9 @@ export class Roster {
   /** Two ids that differ only in spelling, if there are such. */
   lookalikes(): string[] | undefined {
     const first = this.ids.find((id) => this.byValue.get(looseId(id)) === undefined);
-    return first === undefined ? undefined : this.ids.filter((id) => looseId(id) === looseId(first)).slice(0, 2);
+    return first === undefined
+      ? undefined
+      : this.ids.filter((id) => looseId(id) === looseId(first)).slice(0, 2);
   }
 
   /** For an id typed in the scenario. */

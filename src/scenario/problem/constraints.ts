@@ -2,8 +2,8 @@ import type { ConstraintPlan, DenseRows } from '../../problems/problem-plan.ts';
 import type { Place } from '../place.ts';
 import type { ConstraintEntry } from '../schema/problem-schema.ts';
 import { counted, listed, printable } from '../wording.ts';
-import { dealTable, numberColumns, type RowShape } from './table-rows.ts';
 import type { Fleet } from './fleet-problem.ts';
+import { dealTable, numberColumns, type RowShape } from './table-rows.ts';
 
 type Entry<Kind> = Extract<ConstraintEntry, { kind: Kind }>;
 

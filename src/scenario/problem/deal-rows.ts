@@ -29,7 +29,9 @@ export function pathFor(node: number, data: string, { roster, loading }: Fleet):
 function inBlocks(count: number, holders: number[]): Int32Array {
   const size = Math.floor(count / holders.length);
   const last = holders.length - 1;
-  return new Int32Array(count).map((_, row) => holders[size === 0 ? last : Math.min(last, Math.floor(row / size))]);
+  return new Int32Array(count).map(
+    (_, row) => holders[size === 0 ? last : Math.min(last, Math.floor(row / size))],
+  );
 }
 
 function rowsByOwner(owners: Int32Array, fleetSize: number): Int32Array[] {
@@ -58,9 +60,14 @@ export function dealRows<Kind extends Rows>(
       const { rows, owners } = read(pathFor(node, data, fleet), true);
       const stranger = owners?.find((owner) => owner !== node);
       if (stranger !== undefined) {
-        loading.warnings.push(place.says(`the file of node ${quote(roster.ids[node])} has rows of node ${quote(roster.ids[stranger])}, which are not used.`));
+        loading.warnings.push(
+          place.says(
+            `the file of node ${quote(roster.ids[node])} has rows of node ${quote(roster.ids[stranger])}, which are not used.`,
+          ),
+        );
       }
-      dealt[node] = owners && stranger !== undefined ? pickRows(rows, rowsByOwner(owners, dealt.length)[node]) : rows;
+      dealt[node] =
+        owners && stranger !== undefined ? pickRows(rows, rowsByOwner(owners, dealt.length)[node]) : rows;
     }
     if (only === undefined && dealt.every((rows) => !rows?.count)) {
       throw place.error(["no node's file has a usable row.", ...loading.warnings.slice(-3)].join('\n'));
@@ -70,7 +77,11 @@ export function dealRows<Kind extends Rows>(
     const lists = rowsByOwner(owners ?? inBlocks(rows.count, holders), dealt.length);
     for (const node of wanted) dealt[node] = pickRows(rows, lists[node]);
     if (!owners && rows.count < holders.length) {
-      loading.warnings.push(place.says(`with ${counted(rows.count, 'row')} for ${holders.length} nodes, the last node holds them all.`));
+      loading.warnings.push(
+        place.says(
+          `with ${counted(rows.count, 'row')} for ${holders.length} nodes, the last node holds them all.`,
+        ),
+      );
     }
   }
   return dealt;

@@ -3,8 +3,8 @@ import { loneNumber } from '../data/cell.ts';
 import type { Place } from '../place.ts';
 import type { ProblemOf } from '../schema/problem-schema.ts';
 import { quote } from '../wording.ts';
-import { dealCostRows, numberColumns, type RowShape } from './table-rows.ts';
 import type { Fleet, FleetProblem } from './fleet-problem.ts';
+import { dealCostRows, numberColumns, type RowShape } from './table-rows.ts';
 
 interface Measure {
   key: string;

@@ -40,7 +40,13 @@ export function rowsOf(table: Table, shape: RowShape): DenseRows {
 }
 
 /** Each node's rows of the table that the section at `place` names. */
-export function dealTable({ data, owner }: TableKeys, shape: RowShape, place: Place, fleet: Fleet, holders?: number[]): DenseRows[] {
+export function dealTable(
+  { data, owner }: TableKeys,
+  shape: RowShape,
+  place: Place,
+  fleet: Fleet,
+  holders?: number[],
+): DenseRows[] {
   const { roster, loading } = fleet;
   const none = denseRows(0, shape.values.length);
   if (data === undefined) return roster.ids.map(() => none);
@@ -49,19 +55,32 @@ export function dealTable({ data, owner }: TableKeys, shape: RowShape, place: Pl
   if (owner !== undefined) columns.push({ name: owner, place: place.at('owner'), holds });
   const read = (path: string, mayBeEmpty: boolean): FileRows<DenseRows> => {
     const table = readTable({ path, place: place.at('data'), columns, mayBeEmpty }, loading);
-    return { rows: rowsOf(table, shape), owners: owner === undefined ? undefined : table.nodes(columns.length - 1, roster) };
+    return {
+      rows: rowsOf(table, shape),
+      owners: owner === undefined ? undefined : table.nodes(columns.length - 1, roster),
+    };
   };
   return dealRows({ data, place: place.at('data'), read }, fleet, holders).map((rows) => rows ?? none);
 }
 
 /** The rows of a cost. With live samples a node starts with none, and `data` is only a recording to replay. */
-export function dealCostRows(keys: TableKeys, shape: RowShape, place: Place, fleet: Fleet): { held: DenseRows[]; dealt: DenseRows[] } {
+export function dealCostRows(
+  keys: TableKeys,
+  shape: RowShape,
+  place: Place,
+  fleet: Fleet,
+): { held: DenseRows[]; dealt: DenseRows[] } {
   const { only, window } = fleet;
   if (window === undefined) {
-    if (keys.data === undefined) throw place.at('data').error('this key is required, unless there is a "samples" section.');
+    if (keys.data === undefined)
+      throw place.at('data').error('this key is required, unless there is a "samples" section.');
     const dealt = dealTable(keys, shape, place, fleet);
     return { held: dealt, dealt };
   }
-  const notOnDevice = only !== undefined && keys.data !== undefined && !existsSync(pathFor(only, keys.data, fleet));
-  return { held: dealTable({}, shape, place, fleet), dealt: dealTable(notOnDevice ? {} : keys, shape, place, fleet) };
+  const notOnDevice =
+    only !== undefined && keys.data !== undefined && !existsSync(pathFor(only, keys.data, fleet));
+  return {
+    held: dealTable({}, shape, place, fleet),
+    dealt: dealTable(notOnDevice ? {} : keys, shape, place, fleet),
+  };
 }

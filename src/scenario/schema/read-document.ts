@@ -7,7 +7,8 @@ import {
   LineCounter,
   type Node,
   parseDocument,
-  type YAMLError, type YAMLMap,
+  type YAMLError,
+  type YAMLMap,
 } from 'yaml';
 import { TextFile } from '../data/text-file.ts';
 import type { InputError } from '../input-error.ts';
@@ -17,7 +18,9 @@ import { grouped, printable, quote } from '../wording.ts';
 
 /** Undoes what a web page or a word processor does to text that is copied from it. */
 function asTyped(line: string): string {
-  return line.startsWith('```') ? '' : line.replaceAll('\u00a0', ' ').replace(/(?<=^|[\s[{,])[“‘]([^"“”‘’]*)[”’]/g, '"$1"');
+  return line.startsWith('```')
+    ? ''
+    : line.replaceAll('\u00a0', ' ').replace(/(?<=^|[\s[{,])[“‘]([^"“”‘’]*)[”’]/g, '"$1"');
 }
 
 function explain({ code, message }: YAMLError, line: string): string {

@@ -93,7 +93,10 @@ export function list<Item>(item: v.GenericSchema<unknown, Item>): v.GenericSchem
 export function oneOrMore<Item>(item: v.GenericSchema<unknown, Item>): v.GenericSchema<unknown, Item[]> {
   const single = v.pipe(
     v.unknown(),
-    v.check((input) => !String(input).includes(','), ({ input }) => `write ${shown(input)} in brackets if it is a list, and decimals with a point.`),
+    v.check(
+      (input) => !String(input).includes(','),
+      ({ input }) => `write ${shown(input)} in brackets if it is a list, and decimals with a point.`,
+    ),
     v.transform((only) => [only]),
     list(item),
   );
