@@ -62,5 +62,14 @@ export interface Exchange {
    */
   linkOpened(now: number, neighbour: Neighbour, rebooted: boolean): void;
   /** Samples wait in the window's inbox, or a constraint was revealed. */
-  dataChanged(now: number): void;
+  dataChanged(now: number, isRevealed: boolean): void;
+
+  // Only for an exchange whose messages are repeated until they arrive.
+  /** The roster index of the node's parent in its tree, or −1. */
+  readonly parent?: number;
+  /** The neighbour has acknowledged the last message. */
+  delivered?(now: number, to: Neighbour): void;
+  /** The neighbour has stopped answering, and its session is closed. */
+  linkLost?(now: number, neighbour: Neighbour): void;
+  suspect?(now: number, neighbour: Neighbour): void;
 }

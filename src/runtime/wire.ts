@@ -32,6 +32,8 @@ export class Wire {
   /** Pieces are cut by the `mtu`, so neighbours must agree on that too. */
   readonly fingerprint: number;
   readonly boot: number;
+  /** How long an acknowledgement waits for a message to ride on. */
+  readonly holdMs: number;
   /** No link has anything due before this. */
   wakeAt = 0;
   private readonly session: Uint8Array;
@@ -56,6 +58,7 @@ export class Wire {
     this.tag = arena.bytes(TAG_BYTES);
     this.fingerprint = plan.mtu === undefined ? plan.fingerprint : scatter(plan.fingerprint ^ plan.mtu);
     this.boot = this.drawNonce();
+    this.holdMs = plan.periodMs >> 1;
   }
 
   /** Never 0 or 1, which have meanings of their own as an echo. */

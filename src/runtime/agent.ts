@@ -1,0 +1,127 @@
+import type { Arena } from '../math/arena.ts';
+import { Random } from '../math/random.ts';
+import type { LocalProblem } from '../problems/local-problem.ts';
+import type { Exchange, ExchangeContext } from './exchange.ts';
+import type { Host } from './host.ts';
+import type { LinkMode } from './link.ts';
+import type { LinkPlan } from './link-plan.ts';
+import { LinkTable } from './link-table.ts';
+import { Standing } from './standing.ts';
+import type { Trouble } from './suspicion.ts';
+import { Counters, Wire } from './wire.ts';
+
+export interface NeighbourReport {
+  /** Its place in the roster. */
+  readonly index: number;
+  readonly open: boolean;
+  /** The recent share of its frames that did not arrive. */
+  readonly loss: number;
+  readonly roundTripMs: number;
+  readonly trouble: Trouble | undefined;
+}
+
+export interface AgentContext extends ExchangeContext {
+  connect(valuesMax: number): LinkTable;
+}
+
+/**
+ * One node of a fleet: a state machine that is handed time and bytes, sends through its host, and says
+ * when to wake it. `now` is whole milliseconds on any clock that never runs backwards.
+ */
+export class Agent {
+  readonly standing: Standing;
+  readonly counters = new Counters();
+  /** The size of the block that holds all of its buffers. */
+  readonly arenaBytes: number;
+  private readonly links: LinkTable;
+  private readonly exchange: Exchange;
+  private hasStarted = false;
+
+  constructor(
+    arena: Arena,
+    plan: LinkPlan,
+    host: Host,
+    readonly problem: LocalProblem,
+    mode: LinkMode,
+    createExchange: (context: AgentContext) => Exchange,
+  ) {
+    const random = new Random(host.seed);
+    let links: LinkTable | undefined;
+    const connect = (valuesMax: number): LinkTable => {
+      links = new LinkTable(arena, new Wire(arena, plan, host, random, this.counters, valuesMax), mode);
+      return links;
+    };
+    this.standing = new Standing(arena, problem.dimension);
+    this.exchange = createExchange({ arena, plan, standing: this.standing, random, connect });
+    if (!links) throw new Error('the exchange did not connect');
+    this.links = links;
+    this.arenaBytes = arena.bytesUsed;
+  }
+
+  /** The roster index of its parent in a tree solver's tree, or −1. */
+  get parent(): number {
+    return this.exchange.parent ?? -1;
+  }
+
+  get neighbours(): readonly NeighbourReport[] {
+    return this.links.all;
+  }
+
+  get frameBytesMax(): number {
+    return this.links.wire.frameBytesMax;
+  }
+
+  /** When `tick` is next due. Any call may bring it forward. */
+  nextWake(): number {
+    return this.hasStarted ? Math.min(this.exchange.wakeAt, this.links.wire.wakeAt) : 0;
+  }
+
+  /** Does whatever is due. The first call starts the agent. */
+  tick(now: number): void {
+    if (!this.hasStarted) this.start(now);
+    // The exchange goes first, so that an acknowledgement can ride on what it sends.
+    if (now >= this.exchange.wakeAt) this.exchange.tick(now);
+    if (now >= this.links.wire.wakeAt) this.links.tick(now, this.exchange);
+  }
+
+  /**
+   * Takes the first `length` bytes as a frame; a bad one is counted and dropped. Returns the sender's
+   * roster index if the frame passed its check, and otherwise −1.
+   */
+  receive(now: number, bytes: Uint8Array, length: number = bytes.length): number {
+    if (!this.hasStarted) this.start(now);
+    return this.links.receive(now, bytes, length, this.exchange);
+  }
+
+  /** Adds a row to the window of live samples. False if there is no window, or a number is not finite. */
+  addSample(now: number, features: ArrayLike<number>, target: number): boolean {
+    if (!this.problem.window?.add(features, target)) return false;
+    if (this.hasStarted) this.exchange.dataChanged(now, false);
+    return true;
+  }
+
+  /** Learns the constraint a·x ≤ b. The scenario's `problem.revealed` must leave room for it. */
+  reveal(now: number, a: ArrayLike<number>, b: number): void {
+    this.problem.constraints.reveal(a, b);
+    if (this.hasStarted) this.exchange.dataChanged(now, true);
+  }
+
+  /** Starts from a saved estimate. Call it before the first tick. */
+  resume(x: ArrayLike<number>): void {
+    if (this.hasStarted) throw new Error('an agent can resume only before its first tick');
+    if (x.length !== this.standing.x.length) throw new Error('the saved estimate has another length');
+    this.standing.x.set(x);
+  }
+
+  /** The host has reason to think that this neighbour has gone or come back, so try it now. */
+  suspect(now: number, index: number): void {
+    const link = this.links.find(index);
+    if (link && this.hasStarted) this.exchange.suspect?.(now, link);
+  }
+
+  private start(now: number): void {
+    this.hasStarted = true;
+    this.problem.window?.commit();
+    this.exchange.start(now);
+  }
+}
