@@ -89,7 +89,9 @@ export class Inbound {
     }
     this.owesReceipt = false;
     wire.cbor.load(assembler.message, assembler.length);
-    return readMessage(wire.cbor, wire.frame.message) && wire.cbor.at === wire.cbor.end ? NEW_MESSAGE : BAD_MESSAGE;
+    return readMessage(wire.cbor, wire.frame.message) && wire.cbor.at === wire.cbor.end
+      ? NEW_MESSAGE
+      : BAD_MESSAGE;
   }
 
   private raiseAck(now: number, sequence: number): void {

@@ -71,8 +71,12 @@ export class Link implements Neighbour {
     const splits = wire.frameBytesMax < wire.cbor.bytes.length;
     const pieceBytes = splits ? pieceBytesOn(wire, plan.index) : 0;
     this.message = splits || mode === 'reliable' ? arena.bytes(wire.messageBytesMax) : undefined;
-    this.splitter = splits && this.message ? new Splitter(wire, this.session, this.message, pieceBytes) : undefined;
-    this.inbound = new Inbound(wire, splits ? new Assembler(arena, wire.messageBytesMax, pieceBytes) : undefined);
+    this.splitter =
+      splits && this.message ? new Splitter(wire, this.session, this.message, pieceBytes) : undefined;
+    this.inbound = new Inbound(
+      wire,
+      splits ? new Assembler(arena, wire.messageBytesMax, pieceBytes) : undefined,
+    );
   }
 
   get open(): boolean {

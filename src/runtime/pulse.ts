@@ -30,7 +30,8 @@ export class Pulse {
   }
 
   gapPeriods(frames: number): number {
-    const cost = this.framesBefore < 0 ? 2 : Math.min(Math.max(frames - this.framesBefore, 2), FRAMES_CHARGED_MAX);
+    const cost =
+      this.framesBefore < 0 ? 2 : Math.min(Math.max(frames - this.framesBefore, 2), FRAMES_CHARGED_MAX);
     const gap = cost * this.periodsPerFrame;
     return this.role === LEADS ? gap : gap + (gap >> 2);
   }

@@ -174,14 +174,20 @@ export class SpanningTree {
     const gapPeriods = Math.min(crowding * (1 + ((offers * offers) >> 2)), OFFER_GAP_PERIODS_MAX);
     const { retryMs } = branch.link;
     // The jitter keeps the two ends of a link from offering in step.
-    this.offerBy(branch, now + retryMs + (gapPeriods - 1) * this.plan.periodMs + this.random.below(retryMs >> 1));
+    this.offerBy(
+      branch,
+      now + retryMs + (gapPeriods - 1) * this.plan.periodMs + this.random.below(retryMs >> 1),
+    );
   }
 
   private assign(now: number, branch: Branch, role: number): void {
     branch.role = role;
     branch.owesReport = false;
     branch.awaitsVerdict = false;
-    branch.link.watch(now, role === PARENT ? LEADS : role === CHILD || role === JOINING ? FOLLOWS : UNWATCHED);
+    branch.link.watch(
+      now,
+      role === PARENT ? LEADS : role === CHILD || role === JOINING ? FOLLOWS : UNWATCHED,
+    );
   }
 
   private rename(now: number, term: number, rank: number, parent: Branch | undefined): void {

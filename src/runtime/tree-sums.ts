@@ -226,7 +226,8 @@ export class TreeSums implements Exchange {
   private proceed(now: number): void {
     this.proceedAt = now + IDLE_MS;
     if (this.phase === GATHERING && this.reportsOwed === 0) this.closeRound(now);
-    if (this.phase === SETTLED && (this.problem.window?.commit() || this.wasRevealed)) this.goStale(now, false);
+    if (this.phase === SETTLED && (this.problem.window?.commit() || this.wasRevealed))
+      this.goStale(now, false);
     if (this.phase === STALE) this.announce(now);
     // A root with no child yields between rounds, so that its host is not held up.
     if (this.phase === GATHERING && this.reportsOwed === 0) this.proceedAt = now + 1;
