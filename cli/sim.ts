@@ -2,10 +2,13 @@ import type { Command } from 'commander';
 import type { Snapshot } from '../sim/snapshot.ts';
 import type { Result } from '../src/fleet/result.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
+import type { HardwareOptions } from './hardware-loop.ts';
+import { addHardwareFlags } from './link-flags.ts';
 import { OutputFile } from './output-file.ts';
 import { addRunFlags, printResult, type RunFlags } from './run-flags.ts';
 
-interface SimFlags extends RunFlags {
+interface SimFlags extends RunFlags, Omit<HardwareOptions, 'hardware' | 'observe'> {
+  hardware?: string;
   trace?: string;
   report?: string;
 }
@@ -23,8 +26,8 @@ export function register(program: Command): void {
     .argument('<file>', 'the scenario');
   addRunFlags(command)
     .option('--trace <file.csv>', 'write error, traffic and the estimate against time')
-    .option('--report <file.html>', 'write a page with the answer, charts and the network')
-    .action(run);
+    .option('--report <file.html>', 'write a page with the answer, charts and the network');
+  addHardwareFlags(command).action(run);
 }
 
 async function run(file: string, flags: SimFlags): Promise<void> {
@@ -42,6 +45,11 @@ async function run(file: string, flags: SimFlags): Promise<void> {
 }
 
 async function runFleet(scenario: Scenario, flags: SimFlags, observe?: Recorder['observe']): Promise<Result> {
+  const { hardware } = flags;
+  if (hardware !== undefined) {
+    const { runWithHardware } = await import('./hardware-loop.ts');
+    return runWithHardware(scenario, { ...flags, hardware, observe });
+  }
   const { simulate } = await import('../sim/simulate.ts');
   const { ProgressLine } = await import('../sim/progress-line.ts');
   const line = new ProgressLine(process.stderr);

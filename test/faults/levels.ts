@@ -1,5 +1,4 @@
 import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { simulate } from '../../sim/simulate.ts';
 import { loadScenario } from '../../src/scenario/load-scenario.ts';
 import { scratch } from '../support/scratch.ts';
@@ -8,7 +7,7 @@ import { scratch } from '../support/scratch.ts';
 export const LEVELS = 'node,level\n1,1\n2,4\n3,9\n4,16\n5,25\n6,36\n';
 
 export function writeLevels({ problem, network, table = LEVELS, files = {}, ...sections } = {}) {
-  const folder = scratch();
+  const inFolder = scratch();
   const document = {
     problem: {
       kind: 'fit',
@@ -23,8 +22,8 @@ export function writeLevels({ problem, network, table = LEVELS, files = {}, ...s
     ...sections,
   };
   const all = { 'levels.csv': table, 'fleet.json': JSON.stringify(document), ...files };
-  for (const [name, text] of Object.entries(all)) writeFileSync(join(folder, name), text);
-  return join(folder, 'fleet.json');
+  for (const [name, text] of Object.entries(all)) writeFileSync(inFolder(name), text);
+  return inFolder('fleet.json');
 }
 
 export const loadLevels = (settings) => loadScenario(writeLevels(settings));
