@@ -5,16 +5,15 @@ import { readFlagFile } from './mqtt/broker-access.ts';
 
 const KEY_BYTES_MIN = 16;
 
-/** Signs frames with HMAC-SHA-256, cut to a tag's length, under the key that a file holds. */
-export function readSigner(keyFile: string | undefined): Host['sign'] {
-  if (keyFile === undefined) return undefined;
+/** Signs frames with HMAC-SHA-256, cut to a tag's length. `source` names the key in an error. */
+export function signerOf(secret: Uint8Array, source: string): Host['sign'] {
   // Editors add or change a last line end, which would give one device another key.
-  const text = readFlagFile('--key-file', keyFile)
+  const text = Buffer.from(secret)
     .toString('latin1')
     .replace(/[\r\n]+$/, '');
   if (text.length < KEY_BYTES_MIN) {
     throw new InputError(
-      `--key-file: ${keyFile} holds ${text.length} bytes, and a key needs ${KEY_BYTES_MIN} or more. Make one with: openssl rand -hex 32`,
+      `${source} holds ${text.length} bytes, and a key needs ${KEY_BYTES_MIN} or more. Make one with: openssl rand -hex 32`,
     );
   }
   const key = createSecretKey(text, 'latin1');
@@ -25,4 +24,9 @@ export function readSigner(keyFile: string | undefined): Host['sign'] {
       .digest()
       .copy(tag, 0, 0, TAG_BYTES);
   };
+}
+
+export function readSigner(keyFile: string | undefined): Host['sign'] {
+  if (keyFile === undefined) return undefined;
+  return signerOf(readFlagFile('--key-file', keyFile), `--key-file: ${keyFile}`);
 }

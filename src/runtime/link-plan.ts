@@ -18,6 +18,6 @@ export interface LinkPlan {
   periodMs: number;
   /** The longest frame in bytes; left out, there is no limit. */
   mtu?: number;
-  /** A 31-bit digest of all that nodes must agree on. A neighbour with another is refused. */
+  /** A 31-bit digest of all that nodes must agree on, the `mtu` too. A neighbour with another is refused. */
   fingerprint: number;
 }

@@ -114,7 +114,7 @@ export class LinkTable implements Links {
       this.suspect(now, link, 'key');
       return this.dropDamaged();
     }
-    if (fields[0] !== wire.fingerprint) {
+    if (fields[0] !== wire.plan.fingerprint) {
       this.refuse(now, link, 'problem');
       return this.dropForeign();
     }

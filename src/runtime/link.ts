@@ -208,7 +208,7 @@ export class Link implements Neighbour {
     if (this.state !== REPEATING || !this.isSplit || !this.splitter || ack < this.splitter.burstEnd) return;
     this.answered();
     this.splitter.takeReceipt(missing, held);
-    this.await(now, this.splitter.burst());
+    this.expectAnswer(now, this.splitter.burst());
   }
 
   dueAt(now: number): number {
@@ -280,13 +280,13 @@ export class Link implements Neighbour {
   private repeat(now: number, kind: number): void {
     const { wire } = this;
     if (this.isSplit && this.splitter) {
-      this.await(now, this.splitter.probe());
+      this.expectAnswer(now, this.splitter.probe());
       return;
     }
     this.begin(now, kind);
     wire.field(this.session.sent + 1 - this.first);
     if (this.message) wire.cbor.writeRaw(this.message, 0, this.length);
-    if (wire.fits) this.await(now, this.finish(now));
+    if (wire.fits) this.expectAnswer(now, this.finish(now));
     else this.split(now);
   }
 
@@ -300,7 +300,7 @@ export class Link implements Neighbour {
     this.state = REPEATING;
     this.isSplit = true;
     this.first = this.session.sent + 1;
-    this.await(now, this.splitter.burst());
+    this.expectAnswer(now, this.splitter.burst());
   }
 
   private begin(now: number, kind: number): void {
@@ -317,7 +317,7 @@ export class Link implements Neighbour {
     return this.lastBytes;
   }
 
-  private await(now: number, bytes: number): void {
+  private expectAnswer(now: number, bytes: number): void {
     this.lastBytes = bytes;
     this.roundTrip.sent(now, this.session.sent, bytes);
     this.retryAt = now + this.retryMs * Math.min(1 + (this.timeouts >> 2), BACKOFF_MAX);

@@ -63,7 +63,7 @@ export class Session {
   greet(echo: number, nonce = this.nonce): number {
     const { wire } = this;
     wire.begin(GREETING, this.index);
-    wire.field(wire.fingerprint);
+    wire.field(wire.plan.fingerprint);
     wire.field(wire.boot);
     wire.field(nonce);
     wire.field(echo);

@@ -1,5 +1,4 @@
 import type { Arena } from '../math/arena.ts';
-import { scatter } from '../math/hash.ts';
 import type { Random } from '../math/random.ts';
 import { BYTES, CborBuffer, UNSIGNED } from './cbor.ts';
 import { addBytes, addWord, CRC_START } from './crc32.ts';
@@ -29,8 +28,6 @@ export class Wire {
   readonly checkBytes: number;
   readonly messageBytesMax: number;
   readonly frameBytesMax: number;
-  /** Pieces are cut by the `mtu`, so neighbours must agree on that too. */
-  readonly fingerprint: number;
   readonly boot: number;
   /** How long an acknowledgement waits for a message to ride on. */
   readonly holdMs: number;
@@ -56,7 +53,6 @@ export class Wire {
     this.frame = new Frame(arena, valuesMax);
     this.session = arena.bytes(8);
     this.tag = arena.bytes(TAG_BYTES);
-    this.fingerprint = plan.mtu === undefined ? plan.fingerprint : scatter(plan.fingerprint ^ plan.mtu);
     this.boot = this.drawNonce();
     this.holdMs = plan.periodMs >> 1;
   }
