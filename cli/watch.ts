@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { type BrokerFlags, readBrokerAccess } from '../firmware/mqtt/broker-access.ts';
 import { InputError } from '../src/scenario/input-error.ts';
 import { addBrokerFlags } from './broker-flags.ts';
+import { untilAborted, watchForInterruption } from './interruption.ts';
 import { addWebFlag } from './web-flag.ts';
 
 interface WatchFlags extends BrokerFlags {
@@ -18,7 +19,7 @@ async function watch(flags: WatchFlags): Promise<void> {
   const { serveLivePage } = await import('../firmware/watch/live-server.ts');
   const { printFrame, showLines, showTable } = await import('../firmware/watch/terminal.ts');
 
-  const stopped = new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
+  const interruption = watchForInterruption();
   const fleets = new WatchedFleets();
   const page = flags.web === undefined ? undefined : await serveLivePage(fleets, flags.web);
   if (page) console.error(`The live page is at ${page.url}`);
@@ -30,7 +31,7 @@ async function watch(flags: WatchFlags): Promise<void> {
     log: stopShowing && show === showTable ? () => {} : console.error,
     takeFrame: flags.frames && printFrame,
   });
-  await stopped;
+  await untilAborted(interruption);
   stopShowing?.();
   await Promise.all([stopWatching(), page?.close()]);
 }

@@ -29,7 +29,9 @@ function verdictOn({ nodes }: WatchedFleet, states: ShownState[], roster: number
   ];
   const text = [
     `${states.length} of ${counted(roster, 'node')} online.`,
-    ...groups.flatMap(([label, ids]) => (ids.length > 0 ? `${label}: node${ids.length > 1 ? 's' : ''} ${listed(ids)}.` : [])),
+    ...groups.flatMap(([label, ids]) =>
+      ids.length > 0 ? `${label}: node${ids.length > 1 ? 's' : ''} ${listed(ids)}.` : [],
+    ),
   ].join(' ');
   if (states.length === 0) {
     return those('unconfirmed').length > 0

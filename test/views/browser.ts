@@ -21,7 +21,10 @@ export async function visit(url, options = {}) {
   page.on('console', (message) => troubles.push(message.text()));
   page.on('pageerror', (error) => troubles.push(error.message));
   page.on('dialog', (dialog) => troubles.push(`dialog: ${dialog.message()}`));
-  page.on('request', (request) => request.url().startsWith(url) || troubles.push(`request: ${request.url()}`));
+  page.on(
+    'request',
+    (request) => request.url().startsWith(url) || troubles.push(`request: ${request.url()}`),
+  );
   onTestFinished(async () => {
     await page.close();
     expect(troubles).toEqual([]);

@@ -71,7 +71,12 @@ test('the verdict is good only for a whole fleet, and a dead node has no say in 
   expect(verdict().mood).toBe('good');
   fleets.takeAvailability('f', 'b', false);
   expect(verdict()).toMatchObject({ mood: 'warn', text: '1 of 2 nodes online. Offline: node b.' });
-  expect(healthOf(fleets.list()[0]).estimates[1]).toEqual({ name: 'intercept', median: -20, low: -20, high: -20 });
+  expect(healthOf(fleets.list()[0]).estimates[1]).toEqual({
+    name: 'intercept',
+    median: -20,
+    low: -20,
+    high: -20,
+  });
 });
 
 test('a message that is no state is named as a fault', () => {
@@ -110,7 +115,8 @@ test('past 10,000 nodes the rest are left out, and that is said', () => {
 
 test('a short screen keeps the nodes in trouble, in natural order', () => {
   const { fleets } = watched();
-  for (let node = 1; node <= 12; node++) fleets.takeState('f', `${node}`, stateOf({ faults: node === 9 ? ['port'] : [] }));
+  for (let node = 1; node <= 12; node++)
+    fleets.takeState('f', `${node}`, stateOf({ faults: node === 9 ? ['port'] : [] }));
   fleets.takeAvailability('f', '11', false);
   expect(nodeTable(fleets.list()[0].nodes, 3).rows.map(([id]) => id.text)).toEqual(['1', '9', '11']);
 });
@@ -119,7 +125,11 @@ test('traffic is a rate on the clock of the node, and history ends after ten min
   const { fleets } = watched();
   const history = new FleetHistory();
   for (let seconds = 0; seconds <= 700; seconds += 10) {
-    fleets.takeState('f', 'a', stateOf({ uptime: seconds + 5, counters: { frames: 1000 + 3 * seconds, bytes: 0 } }));
+    fleets.takeState(
+      'f',
+      'a',
+      stateOf({ uptime: seconds + 5, counters: { frames: 1000 + 3 * seconds, bytes: 0 } }),
+    );
     history.record(seconds, healthOf(fleets.list()[0]));
   }
   const [{ x, y }] = history.charts().health[2].lines;
