@@ -1,10 +1,10 @@
-import { chromium } from 'playwright-core';
+import { type Browser, chromium } from 'playwright-core';
 import { afterAll, expect, onTestFinished } from 'vitest';
 import { findProgram } from '../support/programs.ts';
 
 export const MARKUP = '<img src=x onerror=alert(1)>';
 
-let launching;
+let launching: Promise<Browser> | undefined;
 
 afterAll(async () => {
   await (await launching)?.close();
