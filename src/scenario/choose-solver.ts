@@ -1,8 +1,8 @@
+import { isHingeLoss } from '../problems/loss.ts';
 import type { ProblemPlan } from '../problems/problem-plan.ts';
 import type { SolverName } from '../solvers/node-plan.ts';
 import { LIMITS } from './limits.ts';
 import type { Graph } from './network/graph.ts';
-import { isHinge } from './problem/fit.ts';
 import { counted } from './wording.ts';
 
 /** Up to here a Hessian costs less radio than the rounds that `lbfgs` would add. */
@@ -46,7 +46,7 @@ export function objectionTo(
   if (constrained && !PROJECTING_SOLVERS.includes(solver)) return 'cannot honour constraints';
   if (solver === 'newton' && dimension > LIMITS.newtonVariables)
     return `has a limit of ${counted(LIMITS.newtonVariables, 'variable')}`;
-  if (solver === 'epoch' && !(loss && isHinge(loss))) return 'solves only a fit with a hinge loss';
+  if (solver === 'epoch' && !(loss && isHingeLoss(loss))) return 'solves only a fit with a hinge loss';
   if (loss === 'hinge' && ACCELERATED_SOLVERS.includes(solver))
     return 'needs a smooth cost, which the hinge loss is not';
   return undefined;

@@ -105,6 +105,8 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     name: document.name ?? parse(file).name,
     ids,
     variables,
+    target: document.problem.kind === 'fit' ? document.problem.target : undefined,
+    only,
     solver,
     solverReason: reason,
     plans,

@@ -1,3 +1,4 @@
+import { isHingeLoss } from '../problems/loss.ts';
 import type { ProblemPlan } from '../problems/problem-plan.ts';
 import {
   ROUND_SOLVERS,
@@ -10,7 +11,6 @@ import { type Choice, chooseSolver, objectionTo } from './choose-solver.ts';
 import type { Loading } from './loading.ts';
 import type { Graph } from './network/graph.ts';
 import type { Place } from './place.ts';
-import { isHinge } from './problem/fit.ts';
 import { badlyScaledFeatures } from './scaling.ts';
 import type { Stop } from './scenario.ts';
 import type { ScenarioDocument, SolverSection } from './schema/scenario-schema.ts';
@@ -94,7 +94,7 @@ export function planSolver(section: SolverSection, name: SolverName, tolerance: 
 
 function defaultTolerance(solver: SolverName, { cost }: ProblemPlan): number {
   if (!TREE_SOLVERS.some((name) => name === solver)) return 1e-3;
-  return cost.kind === 'fit' && isHinge(cost.loss) ? 1e-4 : 1e-8;
+  return cost.kind === 'fit' && isHingeLoss(cost.loss) ? 1e-4 : 1e-8;
 }
 
 export function planStop(

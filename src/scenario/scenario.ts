@@ -79,6 +79,10 @@ export interface Scenario {
   name: string;
   ids: string[];
   variables: string[];
+  /** The column that a fit of a table predicts. */
+  target?: string;
+  /** The device for which the file was loaded, if it was for one. */
+  only?: number;
   solver: SolverName;
   /** Why this solver runs, as a phrase. */
   solverReason: string;

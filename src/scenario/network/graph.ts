@@ -1,10 +1,12 @@
 import type { NeighbourPlan } from '../../runtime/link-plan.ts';
 import type { Arc } from '../scenario.ts';
+import { partsOf } from './parts.ts';
 
 /** Who can send to whom. */
 export class Graph {
   /** For each node, in rising order of index. */
   readonly neighbours: NeighbourPlan[][];
+  private readonly known: { 'both ways'?: number[][]; any?: number[][] } = {};
 
   constructor(
     count: number,
@@ -26,37 +28,16 @@ export class Graph {
     });
   }
 
-  /** The groups of nodes that can all reach each other, largest first: Kosaraju's two searches. */
+  /** The groups of nodes that can all reach each other, largest first. */
   parts(links: 'both ways' | 'any'): number[][] {
-    const twoWay = (link: NeighbourPlan): boolean => link.outgoing && link.incoming;
-    const everyone = this.neighbours.map((_, node) => node);
-    if (links === 'both ways') return this.search(everyone, twoWay).sort((a, b) => b.length - a.length);
-    const finished = this.search(everyone, (link) => link.outgoing).flat();
-    return this.search(finished.reverse(), (link) => link.incoming).sort((a, b) => b.length - a.length);
-  }
-
-  /** For each root not yet seen, the new nodes that it reaches, in the order in which the search leaves them. */
-  private search(roots: number[], usable: (link: NeighbourPlan) => boolean): number[][] {
-    const tried = new Int32Array(roots.length).fill(-1);
-    const trees: number[][] = [];
-    for (const root of roots) {
-      if (tried[root] >= 0) continue;
-      const tree: number[] = [];
-      const path = [root];
-      tried[root] = 0;
-      while (path.length > 0) {
-        const node = path[path.length - 1];
-        const link = this.neighbours[node].at(tried[node]++);
-        if (link === undefined) {
-          tree.push(node);
-          path.pop();
-        } else if (usable(link) && tried[link.index] < 0) {
-          tried[link.index] = 0;
-          path.push(link.index);
-        }
-      }
-      trees.push(tree);
-    }
-    return trees;
+    const twoWay = (neighbours: NeighbourPlan[], from: number): Arc[] =>
+      neighbours
+        .filter((link) => link.outgoing && link.incoming)
+        .map((link) => ({ from, to: link.index, delivery: 1 }));
+    this.known[links] ??= partsOf(
+      [...this.neighbours.keys()],
+      links === 'any' ? this.arcs : this.neighbours.flatMap(twoWay),
+    ).sort((a, b) => b.length - a.length);
+    return this.known[links];
   }
 }

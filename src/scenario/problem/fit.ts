@@ -1,4 +1,5 @@
-import type { FitPlan, LossName, Rows } from '../../problems/problem-plan.ts';
+import { isHingeLoss } from '../../problems/loss.ts';
+import type { FitPlan, Rows } from '../../problems/problem-plan.ts';
 import type { Place } from '../place.ts';
 import type { ProblemOf } from '../schema/problem-schema.ts';
 import { quote } from '../wording.ts';
@@ -6,10 +7,6 @@ import { readFitData } from './fit-data.ts';
 import type { Fleet, FleetProblem } from './fleet-problem.ts';
 
 type Fit = ProblemOf<'fit'>;
-
-export function isHinge(loss: LossName): boolean {
-  return loss.endsWith('hinge');
-}
 
 function requireBothSides(dealt: Rows[], { positive }: Fit, place: Place): void {
   const sides = [1, -1].filter((side) => dealt.some((rows) => rows.targets.includes(side)));
@@ -24,9 +21,9 @@ function requireBothSides(dealt: Rows[], { positive }: Fit, place: Place): void 
 }
 
 export function planFit(fit: Fit, place: Place, fleet: Fleet): FleetProblem {
-  const { loss, intercept, delta = 1, smoothing = 1, l2 = isHinge(loss) ? 1 : 0 } = fit;
-  if (isHinge(loss) && l2 === 0) throw place.at('l2').error(`the ${loss} loss needs an l2 above 0.`);
-  const labelled = loss === 'logistic' || isHinge(loss);
+  const { loss, intercept, delta = 1, smoothing = 1, l2 = isHingeLoss(loss) ? 1 : 0 } = fit;
+  if (isHingeLoss(loss) && l2 === 0) throw place.at('l2').error(`the ${loss} loss needs an l2 above 0.`);
+  const labelled = loss === 'logistic' || isHingeLoss(loss);
   const used = { delta: loss === 'huber', smoothing: loss === 'smooth-hinge', positive: labelled };
   for (const key of ['delta', 'smoothing', 'positive'] as const) {
     if (fit[key] !== undefined && !used[key])

@@ -1,0 +1,90 @@
+import { duration, numeral, percent } from '../src/fleet/page/numerals.ts';
+import type { Scenario } from '../src/scenario/scenario.ts';
+import type { NodeSurvey, Survey } from '../src/scenario/survey.ts';
+import { counted, grouped, listed, printable, quote } from '../src/scenario/wording.ts';
+
+const LINES_MAX = 16;
+const LABEL_WIDTH = 9;
+
+/** "20 rows", or "18 to 22 rows". */
+function span(nodes: NodeSurvey[], key: Exclude<keyof NodeSurvey, 'id'>, noun: string): string {
+  const values = nodes.map((node) => node[key]).sort((a, b) => a - b);
+  const [least, most] = [values[0], values[values.length - 1]];
+  return least === most ? counted(most, noun) : `${grouped(least)} to ${grouped(most)} ${noun}s`;
+}
+
+function firstOf(lines: string[]): string[] {
+  return lines.length > LINES_MAX
+    ? [...lines.slice(0, LINES_MAX), `and ${grouped(lines.length - LINES_MAX)} more`]
+    : lines;
+}
+
+function problemLines({ variables, nodes }: Survey, { plans }: Scenario): string[] {
+  const { cost } = plans[0].problem;
+  const kind =
+    cost.kind === 'fit' ? `fit with the ${cost.loss} loss` : cost.kind === 'none' ? 'feasibility' : cost.kind;
+  const lines = [`${kind}, in ${counted(variables.length, 'variable')}: ${printable(listed(variables))}`];
+  if (nodes.some((node) => node.constraints > 0))
+    lines.push(`${span(nodes, 'constraints', 'constraint')} a node`);
+  return lines;
+}
+
+function columnLines({ columns }: Survey): string[] {
+  if (columns.length === 0) return [];
+  const cells = columns.map(({ name, min, mean, max }) => [
+    printable(name),
+    ...[min, mean, max].map((value) => numeral(value)),
+  ]);
+  const rows = [['column', 'min', 'mean', 'max'], ...cells];
+  const widths = rows[0].map((_, j) => Math.max(...rows.map((row) => row[j].length)));
+  return rows.map((row) =>
+    row.map((cell, j) => (j === 0 ? cell.padEnd(widths[j] + 2) : cell.padStart(widths[j] + 2))).join(''),
+  );
+}
+
+function dataLines(survey: Survey, { samples }: Scenario): string[] {
+  const { nodes, readings } = survey;
+  const lines = [...firstOf(readings), ...firstOf(columnLines(survey))];
+  const idle = nodes.filter((node) => node.rows === 0).map((node) => quote(node.id));
+  const relays = idle.length > 0 ? `; none at ${listed(idle)}` : '';
+  if (idle.length < nodes.length) lines.push(`${span(nodes, 'rows', 'row')} a node${relays}`);
+  if (samples)
+    lines.push(
+      `a new row every ${duration(samples.everyMs / 1000)}, into a window of ${grouped(samples.window)}`,
+    );
+  return lines;
+}
+
+function networkLines({ links, nodes }: Survey, { ids, network }: Scenario): string[] {
+  const oneWay = links.oneWay > 0 ? ` and ${grouped(links.oneWay)} one-way` : '';
+  const lines = [
+    `${counted(ids.length, 'node')}, ${counted(links.twoWay, 'two-way link')}${oneWay}, ${span(nodes, 'neighbours', 'neighbour')} a node`,
+  ];
+  const delivery = network.arcs.reduce((sum, arc) => sum + arc.delivery, 0) / network.arcs.length;
+  const loss = 1 - delivery * (1 - network.drop);
+  if (loss > 0) lines.push(`the mean link loses ${percent(loss)} of its frames`);
+  if (network.events.length > 0) {
+    lines.push(
+      `${counted(network.events.length, 'event')}, the last at ${duration(network.events[network.events.length - 1].atMs / 1000)}`,
+    );
+  }
+  return lines;
+}
+
+export function describeSurvey(survey: Survey, scenario: Scenario): string {
+  const { nodes, lambda } = survey;
+  const mixing = lambda === undefined ? '' : `; lambda ${numeral(lambda, 6)}`;
+  const frameBytesMax = nodes.reduce((most, node) => Math.max(most, node.frameBytesMax), 0);
+  const sections = {
+    fleet: [printable(survey.name)],
+    problem: problemLines(survey, scenario),
+    data: dataLines(survey, scenario),
+    network: networkLines(survey, scenario),
+    solver: [`${survey.solver}: ${survey.reason}`, `tolerance ${numeral(survey.tolerance)}${mixing}`],
+    memory: [`${span(nodes, 'memoryBytes', 'byte')} a node`],
+    frames: [`at most ${counted(frameBytesMax, 'byte')}`],
+  };
+  return Object.entries(sections)
+    .flatMap(([label, lines]) => lines.map((line, i) => (i === 0 ? label : '').padEnd(LABEL_WIDTH) + line))
+    .join('\n');
+}
