@@ -23,13 +23,20 @@ export class ProgressLine {
 
   readonly update = (nowMs: number, frames: number, iterations: number): void => {
     if (this.clock() < this.dueAtMs) return;
+    this.show(
+      `simulated ${duration(nowMs / 1000)}: ${grouped(iterations)} iterations, ${grouped(frames)} frames`,
+    );
+  };
+
+  /** Draws the line, if one is due. */
+  show(line: string): void {
+    if (this.clock() < this.dueAtMs) return;
     const { output } = this;
-    const line = `simulated ${duration(nowMs / 1000)}: ${grouped(iterations)} iterations, ${grouped(frames)} frames`;
     // A line that wraps could not be erased.
     output.write(output.isTTY ? ERASE_LINE + line.slice(0, (output.columns || 80) - 1) : `${line}\n`);
     this.drawn = output.isTTY;
     this.dueAtMs = this.clock() + (output.isTTY ? TERMINAL_GAP_MS : LOG_GAP_MS);
-  };
+  }
 
   clear(): void {
     if (this.drawn) this.output.write(ERASE_LINE);

@@ -1,0 +1,71 @@
+import { FRAMES_DEFAULT } from '../../src/fleet/limits.ts';
+import { InputError } from '../../src/scenario/input-error.ts';
+import { type LoadOptions, loadScenario } from '../../src/scenario/load-scenario.ts';
+import type { Scenario } from '../../src/scenario/scenario.ts';
+import { quote, suggest } from '../../src/scenario/wording.ts';
+import { SOLVERS } from '../../src/solvers/node-plan.ts';
+import type { Trial, TrialRun } from './trial.ts';
+import { runOnAllCores } from './worker-pool.ts';
+
+/** A comparison makes many runs, so where the file sets no limit, each is shorter than `sim`'s. */
+const FRAMES_MIN = 1_000_000;
+const FRAMES_A_NODE = 1000;
+
+export interface Contest {
+  entrants: { scenario: Scenario; options: LoadOptions }[];
+  /** The solvers that cannot honour the problem, when none were asked for by name. */
+  skipped: string[];
+}
+
+export interface Entry {
+  scenario: Scenario;
+  runs: TrialRun[];
+}
+
+/** Loads the scenario for each solver, so that bad input is refused before the first run. */
+export async function planContest(file: string, solvers?: string[], frames?: number): Promise<Contest> {
+  const names: string[] = ['auto', ...SOLVERS];
+  const unknown = solvers?.find((name) => !names.includes(name));
+  if (unknown !== undefined) {
+    throw new InputError(
+      `--solvers: there is no solver ${quote(unknown)}. ${suggest(unknown, names, 'solvers')}`,
+    );
+  }
+  const { stop, ids } = await loadScenario(file, { solver: solvers?.[0] ?? 'auto' });
+  const unlimited = stop.frames === FRAMES_DEFAULT && Math.min(stop.timeMs, stop.iterations) === Infinity;
+  const limit = frames ?? (unlimited ? Math.max(FRAMES_MIN, FRAMES_A_NODE * ids.length) : undefined);
+  const overrides = limit === undefined ? undefined : { stop: { frames: limit } };
+
+  const contest: Contest = { entrants: [], skipped: [] };
+  for (const solver of solvers ?? SOLVERS) {
+    const options = { solver, overrides };
+    try {
+      const scenario = await loadScenario(file, options);
+      const repeated = contest.entrants.some((entrant) => entrant.scenario.solver === scenario.solver);
+      if (!repeated) contest.entrants.push({ scenario, options });
+    } catch (error) {
+      if (solvers || !(error instanceof InputError)) throw error;
+      contest.skipped.push(solver);
+    }
+  }
+  return contest;
+}
+
+export async function runContest(
+  { entrants }: Contest,
+  seeds: number[],
+  progress: (done: number) => void,
+): Promise<Entry[]> {
+  const trials = entrants.flatMap(({ scenario, options }) =>
+    seeds.map((seed): Trial => ({ file: scenario.file, options, seed })),
+  );
+  const runs = await runTrials(trials, progress);
+  return entrants.map(({ scenario }, i) => ({
+    scenario,
+    runs: runs.slice(i * seeds.length, (i + 1) * seeds.length),
+  }));
+}
+
+export function runTrials(trials: Trial[], progress?: (done: number) => void): Promise<TrialRun[]> {
+  return runOnAllCores(new URL('./trial-worker.js', import.meta.url), trials, progress);
+}

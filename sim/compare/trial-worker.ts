@@ -1,0 +1,4 @@
+import { runTrial } from './trial.ts';
+import { serveJobs } from './worker-pool.ts';
+
+serveJobs(runTrial);
