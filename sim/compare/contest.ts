@@ -1,6 +1,6 @@
-import { FRAMES_DEFAULT } from '../../src/fleet/limits.ts';
 import { InputError } from '../../src/scenario/input-error.ts';
 import { type LoadOptions, loadScenario } from '../../src/scenario/load-scenario.ts';
+import { FRAMES_WITHOUT_A_LIMIT } from '../../src/scenario/plan-solver.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import { quote, suggest } from '../../src/scenario/wording.ts';
 import { SOLVERS } from '../../src/solvers/node-plan.ts';
@@ -32,7 +32,8 @@ export async function planContest(file: string, solvers?: string[], frames?: num
     );
   }
   const { stop, ids } = await loadScenario(file, { solver: solvers?.[0] ?? 'auto' });
-  const unlimited = stop.frames === FRAMES_DEFAULT && Math.min(stop.timeMs, stop.iterations) === Infinity;
+  const unlimited =
+    stop.frames === FRAMES_WITHOUT_A_LIMIT && Math.min(stop.timeMs, stop.iterations) === Infinity;
   const limit = frames ?? (unlimited ? Math.max(FRAMES_MIN, FRAMES_A_NODE * ids.length) : undefined);
   const overrides = limit === undefined ? undefined : { stop: { frames: limit } };
 

@@ -1,12 +1,19 @@
 import type { Arena } from '../math/arena.ts';
 import type { Vector } from '../math/vector.ts';
 import type { Cost } from '../problems/problem.ts';
+import type { LinkPlan } from './link-plan.ts';
 import { type Message, WORD_MAX } from './message.ts';
 
 /** The most values that the gauge adds to a message. It always adds one word. */
-export const GAUGE_VALUES = 2;
+export const GAUGE_VALUES = 3;
 
-// The gauge's word is 4 · epoch plus one of these, which says whether μ and L end the values.
+// The values: extremes, over the nodes, of the bounds μ and L on a cost's curvature.
+const LEAST_MU = 0;
+const MOST_L = 1;
+const MOST_MU = 2;
+
+// The gauge's word is 4 · epoch plus one of these, which says whether its values follow, and if so
+// whether the sender has yet to hear the same ones back.
 const BARE = 0;
 const TELLING = 1;
 const ASKING = 2;
@@ -19,18 +26,22 @@ const EPOCH_MAX = WORD_MAX >> 2;
  */
 export class FleetGauge {
   epoch = 0;
-  /** The smallest μ and the largest L heard of in this epoch. */
+  /** μ, at most the fleet's mean curvature, and L, at least any node's; as far as heard in this epoch. */
   readonly range: Vector;
-  private readonly ownRange: Vector;
+  private readonly extremes: Vector;
+  private readonly own: Vector;
+  private readonly fleetSize: number;
   /** For each neighbour, the form of the next message to it. */
   private readonly forms: Uint8Array;
   private readonly cost: Cost | undefined;
 
   /** Without a cost, as when the user has set the step, only the epoch travels. */
-  constructor(arena: Arena, neighbourCount: number, cost: Cost | undefined) {
+  constructor(arena: Arena, plan: LinkPlan, cost: Cost | undefined) {
     this.range = arena.floats(2);
-    this.ownRange = arena.floats(2);
-    this.forms = arena.bytes(neighbourCount);
+    this.extremes = arena.floats(GAUGE_VALUES);
+    this.own = arena.floats(GAUGE_VALUES);
+    this.fleetSize = plan.fleetSize;
+    this.forms = arena.bytes(plan.neighbours.length);
     this.cost = cost;
   }
 
@@ -42,11 +53,12 @@ export class FleetGauge {
   /** Call when this node's cost has changed. The range can only widen until the next epoch. */
   measure(): void {
     if (!this.cost) return;
-    const own = this.ownRange;
+    const own = this.own;
     this.cost.curvatureRangeInto(own);
-    if (!(own[0] > 0 && own[0] < Infinity)) own[0] = 0;
+    if (!(own[LEAST_MU] > 0 && own[LEAST_MU] < Infinity)) own[LEAST_MU] = 0;
     // A cost with kinks has no L. Its gradient is bounded, so no step can make it overflow.
-    if (!(own[1] >= own[0] && own[1] < Infinity)) own[1] = own[0];
+    if (!(own[MOST_L] >= own[LEAST_MU] && own[MOST_L] < Infinity)) own[MOST_L] = own[LEAST_MU];
+    own[MOST_MU] = own[LEAST_MU];
     this.widen(own, 0);
   }
 
@@ -65,8 +77,7 @@ export class FleetGauge {
     const form = this.forms[slot];
     message.words[message.wordCount++] = 4 * this.epoch + form;
     if (form === BARE) return;
-    message.values[message.length++] = this.range[0];
-    message.values[message.length++] = this.range[1];
+    for (let i = 0; i < GAUGE_VALUES; i++) message.values[message.length++] = this.extremes[i];
     if (form === TELLING) this.forms[slot] = BARE;
   }
 
@@ -76,7 +87,9 @@ export class FleetGauge {
     const form = message.words[wordCount] & 3;
     if (form === BARE) return message.length === length;
     if (form > ASKING || message.length !== length + GAUGE_VALUES) return false;
-    return message.values[length] >= 0 && message.values[length] <= message.values[length + 1];
+    const least = message.values[length + LEAST_MU];
+    const most = message.values[length + MOST_MU];
+    return least >= 0 && least <= most && most <= message.values[length + MOST_L];
   }
 
   /** The sender's epoch, for a message that `fits`. */
@@ -94,7 +107,9 @@ export class FleetGauge {
     if (form === BARE) return fresh;
     const at = message.length - GAUGE_VALUES;
     this.widen(message.values, at);
-    if (message.values[at] === this.range[0] && message.values[at + 1] === this.range[1]) {
+    let agreed = true;
+    for (let i = 0; i < GAUGE_VALUES; i++) agreed &&= message.values[at + i] === this.extremes[i];
+    if (agreed) {
       this.forms[slot] = form === ASKING ? TELLING : BARE;
     } else if (this.forms[slot] === BARE) {
       this.forms[slot] = TELLING;
@@ -104,15 +119,26 @@ export class FleetGauge {
 
   private enter(epoch: number): void {
     this.epoch = epoch;
-    this.range.set(this.ownRange);
-    if (this.cost) this.forms.fill(ASKING);
+    this.extremes.set(this.own);
+    if (this.cost) this.announce();
   }
 
   private widen(values: Vector, at: number): void {
-    const range = this.range;
-    if (values[at] >= range[0] && values[at + 1] <= range[1]) return;
-    range[0] = Math.min(range[0], values[at]);
-    range[1] = Math.max(range[1], values[at + 1]);
+    const extremes = this.extremes;
+    let widened = false;
+    for (let i = 0; i < GAUGE_VALUES; i++) {
+      if (i === LEAST_MU ? values[at + i] >= extremes[i] : values[at + i] <= extremes[i]) continue;
+      extremes[i] = values[at + i];
+      widened = true;
+    }
+    if (widened) this.announce();
+  }
+
+  private announce(): void {
+    const extremes = this.extremes;
+    // The second bound on the mean curvature holds up when one node has few rows, or only relays.
+    this.range[0] = Math.max(extremes[LEAST_MU], extremes[MOST_MU] / this.fleetSize);
+    this.range[1] = extremes[MOST_L];
     this.forms.fill(ASKING);
   }
 }

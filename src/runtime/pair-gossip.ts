@@ -11,7 +11,7 @@ export interface PairRule {
   /** Called with x already averaged, for this node's update k of the epoch; `meanK` is the fleet's mean k. */
   update(x: Vector, k: number, meanK: number): void;
   /** Takes in new samples or constraints. Returns true if the steps should start again. */
-  refresh(x: Vector, k: number): boolean;
+  refresh(x: Vector, k: number, isRevealed: boolean): boolean;
 }
 
 // A message's words. The first is 2 · the exchange's number, plus 1 in a reply.
@@ -130,8 +130,8 @@ export class PairGossip implements Exchange {
     if (neighbour === this.awaited && this.standing.status !== 'diverged') this.request(now, neighbour);
   }
 
-  dataChanged(): void {
-    if (!this.rule.refresh(this.standing.x, this.k)) return;
+  dataChanged(_now: number, isRevealed: boolean): void {
+    if (!this.rule.refresh(this.standing.x, this.k, isRevealed)) return;
     this.gauge.measure();
     this.restartDue = true;
   }

@@ -16,7 +16,7 @@ import type { Stop } from './scenario.ts';
 import type { ScenarioDocument, SolverSection } from './schema/scenario-schema.ts';
 import { listed, quote } from './wording.ts';
 
-const FRAMES_WITHOUT_A_LIMIT = 20_000_000;
+export const FRAMES_WITHOUT_A_LIMIT = 20_000_000;
 
 const USED_BY: Record<Exclude<keyof SolverSection, 'name'>, readonly SolverName[]> = {
   step: ['grp', ...ROUND_SOLVERS, 'push'],

@@ -35,9 +35,9 @@ class Grp implements PairRule {
     this.updatesSinceRevealed++;
   }
 
-  refresh(x: Vector, k: number): boolean {
+  refresh(x: Vector, k: number, isRevealed: boolean): boolean {
     const { window, constraints } = this.problem;
-    if (window && window.pending > 0) return window.commit();
+    if (!isRevealed) return window?.commit() ?? false;
     // The paper's stream of constraints needs steps that go on shrinking. A lone one that cuts x off
     // has moved the optimum, which steps that have already shrunk would take too long to reach.
     const lone = this.updatesSinceRevealed > Math.max(STREAM_GAP, k / 2);
@@ -48,6 +48,6 @@ class Grp implements PairRule {
 
 export function createGrp(context: ExchangeContext, problem: LocalProblem, plan: NodePlan): Exchange {
   const cost = plan.solver.step ? undefined : problem.cost;
-  const gauge = new FleetGauge(context.arena, context.plan.neighbours.length, cost);
+  const gauge = new FleetGauge(context.arena, context.plan, cost);
   return new PairGossip(context, new Grp(context, problem, plan, gauge), gauge);
 }

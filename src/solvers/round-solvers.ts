@@ -18,7 +18,7 @@ export function createRoundExchange(base: ExchangeContext, problem: LocalProblem
   const { solver, links } = plan;
   const { mixing } = solver;
   if (!mixing) throw new Error(`the plan for ${solver.name} has no weights`);
-  const gauge = new FleetGauge(base.arena, links.neighbours.length, solver.step ? undefined : problem.cost);
+  const gauge = new FleetGauge(base.arena, links, solver.step ? undefined : problem.cost);
   const context = { ...base, problem, gauge, upChance: mixing.upChance };
   const { weights, arcs } = mixing;
   if (solver.name === 'push' && arcs) return new PushSum(context, new Push(context, solver), arcs);

@@ -19,8 +19,8 @@ export class MessageFleet {
 
   constructor(links, dimension, build, seed = 1) {
     Object.assign(this, { links, dimension, build, seed });
-    const count = Math.max(0, ...links.flat()) + 1;
-    for (let index = 0; index < count; index++) this.boot(index);
+    this.count = Math.max(0, ...links.flat()) + 1;
+    for (let index = 0; index < this.count; index++) this.boot(index);
   }
 
   boot(index) {
@@ -37,7 +37,7 @@ export class MessageFleet {
     const context = {
       arena,
       standing,
-      plan: { index, neighbours: all, periodMs: PERIOD_MS },
+      plan: { index, fleetSize: this.count, neighbours: all, periodMs: PERIOD_MS },
       random: new Random(`${this.seed}/${index}/${this.now}`),
       connect: () => ({ all, send: (_now, to, message) => this.post(index, to.index, message) }),
     };

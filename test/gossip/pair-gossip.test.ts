@@ -6,13 +6,13 @@ import { clique, ring, star } from './graphs.ts';
 import { MessageFleet, storm } from './message-fleet.ts';
 
 /** Plain averaging from x = index², with a rule that only notes what it is told. */
-function averaging(links, seed = 1) {
+function averaging(links, seed = 1, rangeOf = (index) => [1 + index, 10 + index]) {
   const gauges = [];
   const rules = [];
   const build = (context, index) => {
     context.standing.x[0] = index ** 2;
-    const cost = { curvatureRangeInto: (range) => range.set([1 + index, 10 + index]) };
-    gauges[index] = new FleetGauge(context.arena, context.plan.neighbours.length, cost);
+    const cost = { curvatureRangeInto: (range) => range.set(rangeOf(index)) };
+    gauges[index] = new FleetGauge(context.arena, context.plan, cost);
     rules[index] = {
       update: (_x, k, meanK) => Object.assign(rules[index], { k, meanK }),
       refresh: () => true,
@@ -97,9 +97,9 @@ describe('averaging', () => {
     ['a value too many', [0, 0, 0, 0], [5, 5]],
     ['a number out of range', [2 ** 16, 0, 0, 0], [5]],
     ['a count out of range', [0, 0, 2 ** 30, 0], [5]],
-    ['an unknown form', [0, 0, 0, 7], [5, 1, 2]],
-    ['μ above L', [0, 0, 0, 6], [5, 2, 1]],
-    ['μ below 0', [0, 0, 0, 6], [5, -1, 1]],
+    ['an unknown form', [0, 0, 0, 7], [5, 1, 2, 1]],
+    ['μ above L', [0, 0, 0, 6], [5, 2, 1, 2]],
+    ['μ below 0', [0, 0, 0, 6], [5, -1, 1, 1]],
   ])('a message with %s is refused and changes nothing', (_fault, words, values) => {
     const { fleet, epochs } = averaging([[0, 1]]);
     expect(fleet.deliver({ from: 1, to: 0, words, values })).toBe(false);
@@ -115,6 +115,12 @@ describe('the gauge', () => {
     for (const gauge of gauges) expect([...gauge.range]).toEqual([1, 15]);
     fleet.run(5);
     expect(new Set(fleet.sent.map(({ values }) => values.length))).toEqual(new Set([1]));
+  });
+
+  test('a node without a cost lowers μ only by the size of the fleet', () => {
+    const { fleet, gauges } = averaging(ring(4), 1, (index) => (index === 0 ? [0, 0] : [8, 9]));
+    fleet.run(5);
+    for (const gauge of gauges) expect([...gauge.range]).toEqual([2, 9]);
   });
 
   test('every node of a star learns the mean count of updates', () => {
