@@ -34,7 +34,8 @@ export interface Agent {
 }
 
 function insistOnLength(name: string, values: readonly number[], length: number): void {
-  if (values.length !== length) throw new InputError(`${name} has ${values.length} numbers, and needs ${length}.`);
+  if (values.length !== length)
+    throw new InputError(`${name} has ${values.length} numbers, and needs ${length}.`);
 }
 
 export function startAgent(scenario: Scenario, index: number, { send, key, seed }: AgentOptions): Agent {
@@ -49,7 +50,8 @@ export function startAgent(scenario: Scenario, index: number, { send, key, seed 
 
   // Frames leave once the core has returned, so `send` may deliver them at once, even back to this agent.
   function call<T>(now: number, action: (wholeMs: number) => T): T {
-    if (!(now >= 0 && now < Infinity)) throw new InputError(`now must be a time in milliseconds, not ${now}.`);
+    if (!(now >= 0 && now < Infinity))
+      throw new InputError(`now must be a time in milliseconds, not ${now}.`);
     latest = Math.max(latest, Math.floor(now));
     const result = action(latest);
     for (const [to, frame] of outbox.splice(0)) send(to, frame);

@@ -30,7 +30,10 @@ export interface Scenario {
  * Loads a scenario from a file, or from an object of the same shape whose paths start at the current
  * folder. Throws `InputError`.
  */
-export async function loadScenario(source: string | object, { solver, only }: LoadOptions = {}): Promise<Scenario> {
+export async function loadScenario(
+  source: string | object,
+  { solver, only }: LoadOptions = {},
+): Promise<Scenario> {
   const scenario =
     typeof source === 'string'
       ? await loadFile(source, { solver, only })
@@ -48,7 +51,10 @@ export async function loadScenario(source: string | object, { solver, only }: Lo
     simulate: ({ seed } = {}) => (only === undefined ? simulate(scenario, { seed }) : refuseOthers()),
     createAgent(id, options) {
       const index = ids.indexOf(id);
-      if (index < 0) throw new InputError(`${scenario.file} has no node ${quote(`${id}`)}. ${suggest(`${id}`, ids, 'nodes')}`);
+      if (index < 0)
+        throw new InputError(
+          `${scenario.file} has no node ${quote(`${id}`)}. ${suggest(`${id}`, ids, 'nodes')}`,
+        );
       return only === undefined || only === id ? startAgent(scenario, index, options) : refuseOthers();
     },
   };

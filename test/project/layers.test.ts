@@ -4,7 +4,13 @@ import { expect, test } from 'vitest';
 
 const CORE = ['src/math', 'src/problems', 'src/runtime', 'src/solvers'];
 // A folder may import from its own row's folder, and from the rows above.
-const ROWS = [...CORE.map((folder) => [folder]), ['src/scenario'], ['src/fleet'], ['firmware', 'sim'], ['library', 'cli']];
+const ROWS = [
+  ...CORE.map((folder) => [folder]),
+  ['src/scenario'],
+  ['src/fleet'],
+  ['firmware', 'sim'],
+  ['library', 'cli'],
+];
 
 const layerOf = (path) => ROWS.flat().find((folder) => path.startsWith(`${folder}/`));
 const rowOf = (layer) => ROWS.findIndex((row) => row.includes(layer));
