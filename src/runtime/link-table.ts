@@ -44,7 +44,6 @@ export class LinkTable implements Links {
 
   tick(now: number, exchange: Exchange): void {
     const { wire } = this;
-    wire.wakeAt = now + IDLE_MS;
     for (let slot = 0; slot < this.all.length; slot++) {
       const link = this.all[slot];
       // To the exchanges that send datagrams, silence is no event.
@@ -52,8 +51,9 @@ export class LinkTable implements Links {
         link.close(now);
         exchange.linkLost?.(now, link);
       }
-      wire.wakeBy(link.dueAt(now));
     }
+    wire.wakeAt = now + IDLE_MS;
+    for (let slot = 0; slot < this.all.length; slot++) wire.wakeBy(this.all[slot].dueAt(now));
   }
 
   /** Returns the sender's roster index if the frame was a neighbour's, and otherwise −1. */
