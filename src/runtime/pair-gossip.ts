@@ -3,6 +3,7 @@ import { isWithin, type Vector } from '../math/vector.ts';
 import { type Exchange, type ExchangeContext, IDLE_MS, type Links, type Neighbour } from './exchange.ts';
 import { type FleetGauge, GAUGE_VALUES } from './fleet-gauge.ts';
 import { Message, WORD_MAX } from './message.ts';
+import type { Restarts } from './restarts.ts';
 import { Silence } from './silence.ts';
 import { DIVERGED_BEYOND, type Standing } from './standing.ts';
 
@@ -10,8 +11,6 @@ import { DIVERGED_BEYOND, type Standing } from './standing.ts';
 export interface PairRule {
   /** Called with x already averaged, for this node's update k of the epoch; `meanK` is the fleet's mean k. */
   update(x: Vector, k: number, meanK: number): void;
-  /** Takes in new samples or constraints. Returns true if the steps should start again. */
-  refresh(x: Vector, k: number, isRevealed: boolean): boolean;
 }
 
 // A message's words. The first is 2 · the exchange's number, plus 1 in a reply.
@@ -23,8 +22,7 @@ const WORD_COUNT = 3;
 /** Exchange numbers wrap here, which keeps the first word to three bytes. */
 const NUMBER_MASK = 0x7fff;
 const TRIES = 3;
-/** An epoch lasts this many updates at least, so that a stream of news cannot hold every step at its largest. */
-const EPOCH_UPDATES_MIN = 16;
+/** A new epoch begins here, before a count can outgrow a word. */
 const EPOCH_UPDATES_MAX = 1 << 29;
 
 /** What the two ends of one link owe each other. Each end opens exchanges of its own. */
@@ -67,6 +65,7 @@ export class PairGossip implements Exchange {
   private readonly periodMs: number;
   private readonly rule: PairRule;
   private readonly gauge: FleetGauge;
+  private readonly restarts: Restarts;
   private readonly silence: Silence;
   private readonly message: Message;
   private readonly accounts: Account[];
@@ -78,9 +77,8 @@ export class PairGossip implements Exchange {
   private k = 0;
   /** Averaged like x and raised by 1 at each update, so it follows the fleet's mean k with no clock. */
   private meanK = 0;
-  private restartDue = false;
 
-  constructor(context: ExchangeContext, rule: PairRule, gauge: FleetGauge) {
+  constructor(context: ExchangeContext, rule: PairRule, gauge: FleetGauge, restarts: Restarts) {
     const { arena, standing } = context;
     const dimension = standing.x.length;
     this.links = context.connect(dimension + GAUGE_VALUES);
@@ -89,6 +87,7 @@ export class PairGossip implements Exchange {
     this.periodMs = context.plan.periodMs;
     this.rule = rule;
     this.gauge = gauge;
+    this.restarts = restarts;
     this.silence = new Silence(arena, this.links.all.length);
     this.message = new Message(arena, dimension + GAUGE_VALUES);
     this.accounts = this.links.all.map(() => new Account(arena.floats(dimension)));
@@ -112,8 +111,8 @@ export class PairGossip implements Exchange {
     if (!this.gauge.fits(message, WORD_COUNT, this.standing.x.length)) return false;
     if (message.words[HEAD] >> 1 > NUMBER_MASK || message.words[MEAN_K] > EPOCH_UPDATES_MAX) return false;
     if (this.standing.status === 'diverged') return true;
-    if (this.gauge.hear(message, from.slot)) this.countAfresh();
-    if (this.silence.heard(from.slot)) this.restartDue = true;
+    if (this.gauge.hear(message, from.slot)) this.countFrom(message.words[MEAN_K]);
+    if (this.silence.heard(from.slot)) this.restarts.noteFault();
     if (message.words[HEAD] & 1) this.settle(now, from, message);
     else if (from.outgoing) this.serve(now, from, message);
     return true;
@@ -124,16 +123,14 @@ export class PairGossip implements Exchange {
     this.accounts[slot].clear();
     this.gauge.forget(slot);
     if (rebooted || this.silence.isGone(slot)) {
-      this.restartDue = true;
+      this.restarts.noteFault();
       this.silence.excuse(slot);
     }
     if (neighbour === this.awaited && this.standing.status !== 'diverged') this.request(now, neighbour);
   }
 
-  dataChanged(_now: number, isRevealed: boolean): void {
-    if (!this.rule.refresh(this.standing.x, this.k, isRevealed)) return;
-    this.gauge.measure();
-    this.restartDue = true;
+  dataChanged(): void {
+    if (this.restarts.takeData(this.standing.x, this.k)) this.gauge.measure();
   }
 
   private drawTick(now: number): void {
@@ -156,7 +153,7 @@ export class PairGossip implements Exchange {
   }
 
   private retry(now: number, partner: Neighbour): void {
-    if (this.silence.missed(partner.slot) && partner.open) this.restartDue = true;
+    if (this.silence.missed(partner.slot) && partner.open) this.restarts.noteFault();
     if (this.triesLeft > 0 && !this.silence.isGone(partner.slot)) this.request(now, partner);
     // The update goes ahead without the average, so a node that is cut off still solves what it holds.
     else this.finish(now);
@@ -227,19 +224,21 @@ export class PairGossip implements Exchange {
   }
 
   private update(): void {
-    if ((this.restartDue && this.k >= EPOCH_UPDATES_MIN) || this.meanK >= EPOCH_UPDATES_MAX) {
+    const startK = this.meanK >= EPOCH_UPDATES_MAX ? 1 : this.restarts.next();
+    if (startK > 0) {
       this.gauge.restart();
-      this.countAfresh();
+      this.countFrom(Math.round(((startK - 1) * (this.meanK + 1)) / (this.k + 1)));
     }
     const { x } = this.standing;
     this.rule.update(x, ++this.k, ++this.meanK);
     if (!isWithin(x, DIVERGED_BEYOND)) this.standing.status = 'diverged';
   }
 
-  private countAfresh(): void {
-    this.k = 0;
-    this.meanK = 0;
-    this.restartDue = false;
+  /** The node's own count keeps its proportion to the fleet's, or the busiest nodes would weigh most. */
+  private countFrom(meanK: number): void {
+    this.k = Math.min(Math.round((meanK * (this.k + 1)) / (this.meanK + 1)), EPOCH_UPDATES_MAX) | 0;
+    this.meanK = meanK | 0;
+    this.restarts.epochBegan();
   }
 
   private send(now: number, to: Neighbour, head: number, revision: number, values: Vector): void {

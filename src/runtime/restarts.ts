@@ -11,7 +11,7 @@ const PARTS = 8;
 const STREAM_GAP = 64;
 
 /**
- * Decides when a method on rounds begins a new epoch, and from which k. Steps that have shrunk would
+ * Decides when a gradient method begins a new epoch, and from which k. Steps that have shrunk would
  * take too long to reach an optimum that has moved.
  *
  * After a fault, k starts again from 1. New data moves the optimum little, and the largest steps would

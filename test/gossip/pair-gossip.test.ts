@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { FleetGauge } from '../../src/runtime/fleet-gauge.ts';
 import { PairGossip } from '../../src/runtime/pair-gossip.ts';
+import { Restarts } from '../../src/runtime/restarts.ts';
 import { clique, ring, star } from './graphs.ts';
 import { MessageFleet, storm } from './message-fleet.ts';
 
@@ -13,11 +14,8 @@ function averaging(links, seed = 1, rangeOf = (index) => [1 + index, 10 + index]
     context.standing.x[0] = index ** 2;
     const cost = { curvatureRangeInto: (range) => range.set(rangeOf(index)) };
     gauges[index] = new FleetGauge(context.arena, context.plan, cost);
-    rules[index] = {
-      update: (_x, k, meanK) => Object.assign(rules[index], { k, meanK }),
-      refresh: () => true,
-    };
-    return new PairGossip(context, rules[index], gauges[index]);
+    rules[index] = { update: (_x, k, meanK) => Object.assign(rules[index], { k, meanK }) };
+    return new PairGossip(context, rules[index], gauges[index], new Restarts({}));
   };
   const fleet = new MessageFleet(links, 1, build, seed);
   const count = fleet.nodes.length;
@@ -140,13 +138,10 @@ describe('the gauge', () => {
     expect([...gauges[1].range]).toEqual([1, 12]);
   });
 
-  test.each([
-    ['a reboot', (fleet) => fleet.boot(2)],
-    ['new data', (fleet) => fleet.nodes[2].exchange.dataChanged(fleet.now)],
-  ])('%s starts every count again', (_news, happen) => {
+  test('a reboot starts every count again', () => {
     const { fleet, rules } = averaging(ring(8));
     fleet.run(100);
-    happen(fleet);
+    fleet.boot(2);
     fleet.run(5);
     for (const { k } of rules) expect(k).toBeLessThan(150);
   });
