@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import type { MqttClient } from 'mqtt';
-import { plainNumber, truthOf } from '../../src/scenario/data/cell.ts';
+import { loneNumber } from '../../src/scenario/data/cell.ts';
 import { InputError } from '../../src/scenario/input-error.ts';
 import type { SampleSource, Samples } from '../../src/scenario/scenario.ts';
 import { printable, quote, suggest } from '../../src/scenario/wording.ts';
@@ -158,15 +158,11 @@ function converter(
 ): (reading: unknown) => number {
   const { scale, offset } = source ?? { scale: 1, offset: 0 };
   return (reading) => {
-    const word = typeof reading === 'string' ? reading.trim() : undefined;
-    const isNumeric = typeof reading === 'number' || typeof reading === 'boolean';
-    const number =
-      word === undefined
-        ? Number(isNumeric ? reading : Number.NaN)
-        : Number(truthOf(word) ?? plainNumber(word));
+    if (!['number', 'string', 'boolean'].includes(typeof reading)) return Number.NaN;
+    const number = typeof reading === 'string' ? loneNumber(reading) : Number(reading);
     const value = scale * number + offset;
     if (!toTarget) return value;
     if (Number.isFinite(value)) return toTarget(value);
-    return word ? toTarget(word) : Number.NaN;
+    return typeof reading === 'string' ? toTarget(reading) : Number.NaN;
   };
 }
