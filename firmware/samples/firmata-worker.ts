@@ -18,6 +18,8 @@ interface Firmata extends EventEmitter {
 
 /** One chip, which may give several columns. Two drivers for it would disturb each other's measurements. */
 interface Chip {
+  /** Each tells of a fault in one of its columns. */
+  alarms: ((fault: string) => void)[];
   board: unknown;
   /** How many whole replies have come from it. */
   replies: number;
@@ -68,6 +70,7 @@ function follow(
   const type = device === 'Sensor' && typeof pin === 'number' ? 'digital' : undefined;
   const component = build(device, { board: chip.board, controller, pin, type, freq: intervalMs });
   if (!(read.split('.')[0] in component)) throw new Error(`a ${device} has no "${read}" to read`);
+  chip.alarms.push(fail);
   component.on('error', (error: Error) => fail(`failed: ${error.message}`));
   // johnny-five goes on emitting its last value when the sensor or the board is gone.
   let replies = 0;
@@ -103,7 +106,7 @@ function checkPin(name: string): string | number {
 function chipAt(key: string): Chip {
   const known = chips.get(key);
   if (known) return known;
-  const chip: Chip = { board: undefined, replies: 0 };
+  const chip: Chip = { alarms: [], board: undefined, replies: 0 };
   const tapped = new Proxy(io, {
     get(_, name) {
       const member = Reflect.get(io, name);
@@ -124,9 +127,12 @@ function tap(chip: Chip, read: string, args: unknown[]): unknown[] {
   const callback = args.at(-1);
   if (typeof callback !== 'function') return args;
   const counted = (...reply: unknown[]): void => {
-    if (!isAnswer(read, args.at(-2), reply.at(-1))) return;
-    chip.replies++;
-    callback(...reply);
+    if (isAnswer(read, args.at(-2), reply.at(-1))) {
+      chip.replies++;
+      callback(...reply);
+    } else {
+      for (const alarm of chip.alarms) alarm('does not answer the board; check its wires');
+    }
   };
   return [...args.slice(0, -1), counted];
 }

@@ -94,7 +94,8 @@ export class InputRows {
     const isRemark = header.delimiter === ' ' && (this.rowDelimiter ?? ' ') !== ' ';
     if (found(header) === 0 || isRemark) return false;
     const absent = this.columns.filter((_, i) => header.places[i] < 0);
-    this.header = absent.length === 0 ? header : `is under a header without exactly one ${listed(absent.map(quote))}`;
+    this.header =
+      absent.length === 0 ? header : `is under a header without exactly one ${listed(absent.map(quote))}`;
     return absent.length === 0;
   }
 }

@@ -1,9 +1,11 @@
+import { writeFileSync } from 'node:fs';
 import { onTestFinished } from 'vitest';
 import { startSampler } from '../../firmware/samples/sampler.ts';
 import { resolveScenario } from '../../src/scenario/load-scenario.ts';
+import { scratch } from '../support/scratch.ts';
 
 /** A fleet that fits y to u from live rows. */
-export function liveFleet({ problem, network, samples, ...sections } = {}) {
+function liveFleet({ problem, network, samples, ...sections } = {}) {
   return {
     version: 1,
     name: 'lab',
@@ -12,6 +14,12 @@ export function liveFleet({ problem, network, samples, ...sections } = {}) {
     samples: { every: 0.01, window: 4, ...samples },
     ...sections,
   };
+}
+
+export function writeLiveFleet(fleet) {
+  const file = scratch()('fleet.json');
+  writeFileSync(file, JSON.stringify(liveFleet(fleet)));
+  return file;
 }
 
 /** Starts node 1's sampler, with the rows that it makes collected. */

@@ -124,7 +124,12 @@ test('a program that stops printing is called stale', async () => {
 });
 
 test('no bytes crash the reader, or make a row that is not finite', async () => {
-  const pieces = fc.constantFrom(...'u y , ; " \n \r \t { } : 1 . e 999 - \0 # é nan'.split(' '), ' ', 'u,y\n', '1,2\n');
+  const pieces = fc.constantFrom(
+    ...'u y , ; " \n \r \t { } : 1 . e 999 - \0 # é nan'.split(' '),
+    ' ',
+    'u,y\n',
+    '1,2\n',
+  );
   let taken = 0;
   await fc.assert(
     fc.asyncProperty(fc.array(pieces, { size: 'medium' }), async (text) => {

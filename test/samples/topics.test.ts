@@ -26,7 +26,9 @@ async function follow(columns = COLUMNS, { retained = {}, input } = {}) {
   await client.subscribeAsync('marker');
   /** Returns once the node has the message. */
   const publish = async (topic, payload) => {
-    const arrived = new Promise((done) => client.on('message', (on, _, { retain }) => on === topic && !retain && done()));
+    const arrived = new Promise((done) =>
+      client.on('message', (on, _, { retain }) => on === topic && !retain && done()),
+    );
     gateway.publish(topic, payload);
     await arrived;
   };
