@@ -18,6 +18,16 @@ interface Batch {
 /** A batch grows to the number of halfspaces in the tables, plus this many for each other constraint. */
 const DRAWS_A_SET = 32;
 
+/** The largest batch, when there are this many sets to draw from. */
+export function batchSizeMax(batch: Batch, members: number): number {
+  return Math.ceil(batch.growth > 1 ? Math.max(batch.start, members) : batch.start);
+}
+
+export function batchSizeAt(batch: Batch, k: number, sizeMax: number): number {
+  if (batch.growth === 1) return sizeMax;
+  return Math.max(1, Math.min(sizeMax, Math.round(batch.start * batch.growth ** (k - 1)))) | 0;
+}
+
 /** The projection step of the random projection methods. */
 export class Projector {
   private readonly constraints: ConstraintSet;
@@ -38,7 +48,7 @@ export class Projector {
     for (const set of this.constraints.sets) {
       members += set instanceof HalfspaceTable ? set.capacity : DRAWS_A_SET;
     }
-    this.sizeMax = Math.ceil(batch.growth > 1 ? Math.max(batch.start, members) : batch.start);
+    this.sizeMax = batchSizeMax(batch, members);
     const dimension = members > 0 && this.sizeMax > 1 && batch.projection !== 'last' ? problem.dimension : 0;
     this.point = arena.floats(dimension);
     this.sum = arena.floats(dimension);
@@ -50,18 +60,12 @@ export class Projector {
 
   /** Makes the projections of update k, which counts from 1. */
   project(x: Vector, k: number): void {
-    const size = this.constraints.drawable > 0 ? this.sizeAt(k) : 0;
+    const size = this.constraints.drawable > 0 ? batchSizeAt(this.batch, k, this.sizeMax) : 0;
     if (size === 0) this.clamp(x);
     else if (size === 1 || this.batch.projection === 'last') {
       for (let i = 0; i < size; i++) this.projectOnce(x);
     } else if (this.polyhedron) this.intersect(this.polyhedron, x, size);
     else this.average(x, size);
-  }
-
-  private sizeAt(k: number): number {
-    const { start, growth } = this.batch;
-    if (growth === 1) return this.sizeMax;
-    return Math.max(1, Math.min(this.sizeMax, Math.round(start * growth ** (k - 1)))) | 0;
   }
 
   private draw(): number {

@@ -1,4 +1,6 @@
+import { FitCost } from '../problems/fit-cost.ts';
 import type { LocalProblem } from '../problems/local-problem.ts';
+import type { Cost } from '../problems/problem.ts';
 import type { Exchange, ExchangeContext } from '../runtime/exchange.ts';
 import { FleetGauge } from '../runtime/fleet-gauge.ts';
 import { NeighbourRounds } from '../runtime/neighbour-rounds.ts';
@@ -7,11 +9,16 @@ import { Dgd } from './dgd.ts';
 import { Dnc } from './dnc.ts';
 import { Dng } from './dng.ts';
 import { Drp } from './drp.ts';
+import { DrSvm } from './drsvm.ts';
 import { InnerRounds } from './inner-rounds.ts';
 import { Mdnc } from './mdnc.ts';
 import { Mdng } from './mdng.ts';
 import type { NodePlan } from './node-plan.ts';
 import { Push } from './push.ts';
+
+function isSvm(cost: Cost): cost is FitCost {
+  return cost instanceof FitCost && cost.loss.name === 'hinge';
+}
 
 /** Puts a method that runs on rounds on its exchange. */
 export function createRoundExchange(base: ExchangeContext, problem: LocalProblem, plan: NodePlan): Exchange {
@@ -24,7 +31,11 @@ export function createRoundExchange(base: ExchangeContext, problem: LocalProblem
   if (solver.name === 'push' && arcs) return new PushSum(context, new Push(context, solver), arcs);
   switch (solver.name) {
     case 'drp':
-      return new NeighbourRounds(context, new Drp(context, solver), weights);
+      return new NeighbourRounds(
+        context,
+        isSvm(problem.cost) ? new DrSvm(context, solver, problem.cost) : new Drp(context, solver),
+        weights,
+      );
     case 'dgd':
       return new NeighbourRounds(context, new Dgd(context, solver, mixing), weights);
     case 'dng':
