@@ -1,5 +1,6 @@
 import { distance, isWithin, type Vector } from '../math/vector.ts';
 import { coverOf, DIVERGED_BEYOND, joinCovers } from '../runtime/standing.ts';
+import { partsOf } from '../scenario/network/parts.ts';
 import type { NetworkEvent, Scenario } from '../scenario/scenario.ts';
 import { TREE_SOLVERS } from '../solvers/node-plan.ts';
 import { meanOf, sizeOf, spreadAround } from './estimates.ts';
@@ -7,7 +8,6 @@ import { explain, type Findings, warningsOf } from './explain.ts';
 import { Holdings } from './holdings.ts';
 import { limitReached, totalsOf } from './limits.ts';
 import type { NodeView } from './node-view.ts';
-import { partsOf } from './parts.ts';
 import type { FleetStatus, Result } from './result.ts';
 import { scoreOn } from './score.ts';
 import { Wiring } from './wiring.ts';
