@@ -16,8 +16,8 @@ import { StatePacer } from './state-pacer.ts';
 import type { Log, Transport } from './transport.ts';
 
 const TROUBLES = {
-  problem: 'it has a different problem: give every node the same scenario',
-  key: 'it has a different key: give every node the same --key-file',
+  problem: 'it has a different problem, solver or mtu: give every node the same scenario',
+  key: 'it has a different key, or none: give every node the same --key-file',
   version: 'it has a different frame version: run the same release of motewise on every node',
   twin: 'two nodes have one id: more than one process is running as this neighbour',
 };

@@ -1,3 +1,4 @@
+import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { unescape as decodePercents } from 'node:querystring';
 import { InputError } from '../../src/scenario/input-error.ts';
@@ -34,11 +35,39 @@ export function readFlagFile(flag: string, path: string): Buffer {
   }
 }
 
-function readPem(flag: string, path: string | undefined): string | undefined {
-  if (path === undefined) return undefined;
+/** Returns the file's text and what `parse` makes of it. TLS would fail later, and not say which file is wrong. */
+function readPem<Parsed>(
+  flag: string,
+  path: string,
+  what: string,
+  parse: (text: string) => Parsed,
+): [string, Parsed] {
   const text = readFlagFile(flag, path).toString();
-  if (!text.includes('-----BEGIN ')) throw new InputError(`${flag}: ${path} is not in PEM format.`);
-  return text;
+  try {
+    return [text, parse(text)];
+  } catch {
+    throw new InputError(`${flag}: ${path} holds no ${what} in PEM format.`);
+  }
+}
+
+function readCertificates({
+  mqttCa,
+  mqttCert,
+  mqttKey,
+}: BrokerFlags): Pick<BrokerAccess, 'ca' | 'cert' | 'key'> {
+  const readCertificate = (flag: string, path: string): [string, X509Certificate] =>
+    readPem(flag, path, 'certificate', (text) => new X509Certificate(text));
+  if (!mqttCert !== !mqttKey) throw new InputError('--mqtt-cert and --mqtt-key go together.');
+  const ca = mqttCa && readCertificate('--mqtt-ca', mqttCa)[0];
+  if (!mqttCert || !mqttKey) return { ca };
+  const [cert, certificate] = readCertificate('--mqtt-cert', mqttCert);
+  const [key, privateKey] = readPem('--mqtt-key', mqttKey, 'private key without a passphrase', (text) =>
+    createPrivateKey({ key: text, passphrase: '' }),
+  );
+  if (!certificate.checkPrivateKey(privateKey)) {
+    throw new InputError(`--mqtt-key: ${mqttKey} is not the key of ${mqttCert}.`);
+  }
+  return { ca, cert, key };
 }
 
 /** Never quotes the text, which may hold a password. */
@@ -68,7 +97,6 @@ export function readBrokerAccess(flags: BrokerFlags, urlFlag = '--mqtt'): Broker
   if (url.protocol === 'mqtt:' && (mqttCa ?? mqttCert ?? mqttKey)) {
     throw new InputError(`${urlFlag}: certificates need an mqtts:// URL; mqtt:// is not encrypted.`);
   }
-  if (!mqttCert !== !mqttKey) throw new InputError('--mqtt-cert and --mqtt-key go together.');
   const username = mqttUser ?? (decodePercents(url.username) || undefined);
   const password = mqttPasswordFile
     ? readFlagFile('--mqtt-password-file', mqttPasswordFile)
@@ -82,8 +110,6 @@ export function readBrokerAccess(flags: BrokerFlags, urlFlag = '--mqtt'): Broker
     url: `${url.protocol}//${url.host}`,
     username,
     password,
-    ca: readPem('--mqtt-ca', mqttCa),
-    cert: readPem('--mqtt-cert', mqttCert),
-    key: readPem('--mqtt-key', mqttKey),
+    ...readCertificates(flags),
   };
 }
