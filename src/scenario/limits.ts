@@ -6,6 +6,7 @@ export const LIMITS = {
   scenarioValues: 1_000_000,
   dataBytes: 2 ** 30,
   lineLength: 2 ** 22,
+  columns: 50_000,
   rows: 10_000_000,
   /** The numbers kept from one file. */
   cells: 100_000_000,

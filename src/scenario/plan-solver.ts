@@ -50,12 +50,14 @@ export function warnOfUnusedKeys(
   place: Place,
   loading: Loading,
 ): void {
+  const warn = (here: Place, users: readonly SolverName[]): void => {
+    if (!users.includes(solver))
+      loading.warnings.push(here.says(`${solver} does not use this key, which is for ${listed(users)}.`));
+  };
   for (const [key, users] of Object.entries(USED_BY)) {
-    if (section[key as keyof SolverSection] === undefined || users.includes(solver)) continue;
-    loading.warnings.push(
-      place.at(key).says(`${solver} does not use this key, which is for ${listed(users)}.`),
-    );
+    if (section[key as keyof SolverSection] !== undefined) warn(place.at(key), users);
   }
+  if (typeof section.step === 'object' && section.step.balanced) warn(place.at('step', 'balanced'), ['grp']);
 }
 
 /** Why the fleet's own step would never get a gradient method to the answer, if it would not. */

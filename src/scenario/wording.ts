@@ -47,7 +47,7 @@ function distance(a: string, b: string): number {
 export function nearest(word: string, valid: readonly string[]): string | undefined {
   const typed = word.slice(0, QUOTED_MAX).toLowerCase();
   let best: string | undefined;
-  let least = Math.ceil(typed.length / 3) + 0.5;
+  let least = Math.round(typed.length / 3) + 0.5;
   for (const candidate of valid) {
     const known = candidate.slice(0, QUOTED_MAX).toLowerCase();
     const nested =

@@ -1,7 +1,7 @@
 import { quote, suggest } from '../wording.ts';
 import { cellOf, readNumber } from './cell.ts';
 import { type Column, matchColumns } from './column.ts';
-import { DELIMITERS, type Delimiter, fieldsOf, isDecoration, recordsOf } from './records.ts';
+import { DELIMITERS, type Delimiter, fieldsOf, joinCells } from './records.ts';
 import type { Line, TextFile } from './text-file.ts';
 
 /** A line of export details may mention every column; the real header then follows within this many. */
@@ -30,46 +30,39 @@ function foundIn(header: Header): number {
   return header.matches.filter((match) => match.length > 0).length;
 }
 
-/** The line at `index` as a header, under the delimiter that reveals most of the columns. */
-function headerAt(lines: Line[], index: number, columns: Column[]): Header {
-  const { number, text } = lines[index];
-  const present = (Object.keys(DELIMITERS) as Delimiter[]).filter((delimiter) => text.includes(delimiter));
-  const readings = (present.length > 0 ? present : [',' as const]).map((delimiter): Header => {
-    const [record] = fieldsOf(text, delimiter)
-      ? recordsOf([lines[index]], delimiter)
-      : recordsOf(lines.slice(index), delimiter);
-    const fields = record?.fields ?? [text];
-    const names = namesOf(
-      delimiter === ' ' && fields.length > 1 && /^[#%]$/.test(fields[0]) ? fields.slice(1) : fields,
-    );
-    const end = number + (record?.text.split('\n').length ?? 1) - 1;
-    return {
-      line: number,
-      end,
-      delimiter,
-      names,
-      matches: matchColumns(
-        columns.map((column) => column.name),
-        names,
+/** A line as a header, under the delimiter that reveals most of the columns. */
+function asHeader({ number, text }: Line, columns: Column[]): Header {
+  const asked = columns.map((column) => column.name);
+  const end = number + text.split('\n').length - 1;
+  const under = (delimiter: Delimiter, fields: string[]): Header => {
+    const names = namesOf(fields);
+    return { line: number, end, delimiter, names, matches: matchColumns(asked, names) };
+  };
+  // A spreadsheet saves a header whose delimiter it did not recognise as one cell.
+  const unwrapped = text.replace(/^"([^"]*)"[,;\t]*$|^([^",;\t]*)[,;\t]+$/, '$1$2');
+  const readings = [...new Set([text, unwrapped])].flatMap((names) =>
+    (Object.keys(DELIMITERS) as Delimiter[])
+      .filter((delimiter) => names.trim().includes(delimiter))
+      .map((delimiter) =>
+        under(
+          delimiter,
+          fieldsOf(delimiter === ' ' ? names.replace(/^[#%] /, '') : names, delimiter) ?? [names],
+        ),
       ),
-    };
-  });
-  const whole = namesOf([text]);
-  readings.push({
-    line: number,
-    end: number,
-    delimiter: ',',
-    names: whole,
-    matches: matchColumns(
-      columns.map((column) => column.name),
-      whole,
-    ),
-  });
+  );
+  // A single name. In the rows under it, a comma is a decimal mark.
+  readings.push(under(';', [text]));
   return readings.reduce((best, next) => (foundIn(next) > foundIn(best) ? next : best));
 }
 
 function holdsNumbers({ names }: Header): boolean {
   return names.some((name) => readNumber(name)?.unit === '');
+}
+
+function hasRows(header: Header, candidates: Header[]): boolean {
+  return candidates.some(
+    (later) => later.line > header.end && later.names.length >= header.names.length && holdsNumbers(later),
+  );
 }
 
 /** Where each column stands among the names. */
@@ -120,22 +113,12 @@ function byPosition(candidates: Header[], columns: Column[]): Header | undefined
 export function findHeader(head: Line[], columns: Column[], file: TextFile): Header {
   const candidates: Header[] = [];
   let complete: Header | undefined;
-  for (const [index, { number, text }] of head.entries()) {
-    if (complete && number > complete.end + RIVAL_LINES) break;
-    if (isDecoration(text)) continue;
-    const candidate = headerAt(head, index, columns);
-    const comment = /^\s*#/.test(text);
-    if (!comment || foundIn(candidate) > 0) candidates.push(candidate);
+  for (const line of joinCells(head)) {
+    if (complete && line.number > complete.end + RIVAL_LINES) break;
+    const candidate = asHeader(line, columns);
+    if (!/^\s*#/.test(line.text) || foundIn(candidate) > 0) candidates.push(candidate);
     if (foundIn(candidate) < columns.length) continue;
-    const overData =
-      complete &&
-      candidates.some(
-        (between) =>
-          between.line > (complete?.end ?? 0) &&
-          between.names.length >= (complete?.names.length ?? 0) &&
-          holdsNumbers(between),
-      );
-    if (overData) break;
+    if (complete && hasRows(complete, candidates)) break;
     complete = candidate;
   }
   const header = complete ?? byPosition(candidates, columns);

@@ -42,23 +42,31 @@ function most<Item>(items: Item[], test: (item: Item) => boolean): boolean {
   return 2 * items.filter(test).length > items.length;
 }
 
-function sampleOf(lines: Line[], delimiter: Delimiter): SampleRow[] {
+/** The rows with numbers, as far as the next header. */
+function sampleOf(lines: Line[], delimiter: Delimiter, names: string[]): SampleRow[] {
   const rows = Array.from(recordsOf(lines, delimiter), ({ number, text, fields = [] }) => {
     const cells = fields.map(cellOf);
     while (cells.at(-1) === '') cells.pop();
     return { number, text, cells, width: fields.length };
   });
   const numeric = rows.filter((row) => row.cells.some((cell) => readNumber(cell)));
-  return numeric.length > 0 ? numeric : rows;
+  if (numeric.length === 0) return rows;
+  const isOtherHeader = (row: SampleRow): boolean =>
+    row.number > numeric[0].number &&
+    row.cells.length !== names.length &&
+    !numeric.includes(row) &&
+    row.cells.length > 1 &&
+    row.cells.some((cell) => cell !== '' && names.includes(cell));
+  const end = rows.find(isOtherHeader)?.number ?? Infinity;
+  return numeric.filter((row) => row.number < end);
 }
 
 /** The header's own, unless the rows clearly use another. */
 function delimiterOf({ delimiter, names }: Header, lines: Line[]): Delimiter {
-  // Under a single name, a comma is a decimal mark, unless it follows a quoted row label.
-  if (names.length === 1) return (lines[0]?.text.match(/^"[^"]*"([,\t ])/)?.[1] ?? ';') as Delimiter;
+  if (names.length === 1) return (lines[0]?.text.match(/^"[^"]*"([,\t ])/)?.[1] ?? delimiter) as Delimiter;
   const fits = (candidate: Delimiter): boolean =>
     most(
-      sampleOf(lines.slice(0, 20), candidate),
+      sampleOf(lines.slice(0, 20), candidate, names),
       (row) => row.width >= names.length && row.cells.length <= names.length + 1,
     );
   // Tabs keep an empty cell in its place, which a run of spaces cannot.
@@ -69,13 +77,13 @@ function delimiterOf({ delimiter, names }: Header, lines: Line[]): Delimiter {
 /** One field too many is a row label only if nothing suggests a split number or an unnamed last column. */
 function beginWithLabels(rows: SampleRow[], { names, delimiter }: Header): boolean {
   const firsts = rows.map((row) => row.cells[0]);
-  if (!most([...firsts.entries()], ([i, first]) => firsts.indexOf(first) === i && !/^\d+[^\d]/.test(first)))
+  if (!most([...firsts.entries()], ([i, first]) => firsts.indexOf(first) === i && !/^\d+[-/:]/.test(first)))
     return false;
   const quoted = most(rows, (row) => row.text.startsWith('"'));
   if (quoted && most(rows, (row) => !row.text.trimEnd().endsWith('"'))) return true;
   const counting = most(
     [...firsts.entries()],
-    ([i, first]) => /^\d+$/.test(first) && (i === 0 || Number(first) > Number(firsts[i - 1])),
+    ([i, first]) => /^\d+(\.0)?$/.test(first) && (i === 0 || Number(first) > Number(firsts[i - 1])),
   );
   const namedCounter =
     COUNTER.test(names[0]) && most(rows, (row) => readNumber(row.cells[1] ?? '') !== undefined);
@@ -91,7 +99,7 @@ export function layoutOf(header: Header, following: Line[], file: TextFile): Lay
   const comments = !most(following, (line) => isComment(line.text) && /^#\d/.test(line.text));
   const lines = following.filter((line) => !(comments && isComment(line.text)));
   const delimiter = delimiterOf(header, lines);
-  const rows = sampleOf(lines, delimiter);
+  const rows = sampleOf(lines, delimiter, header.names);
   const width = header.names.length;
   const longer = rows.filter((row) => row.cells.length > width);
   const labels = 2 * longer.length > rows.length ? 1 : 0;
@@ -107,8 +115,8 @@ export function layoutOf(header: Header, following: Line[], file: TextFile): Lay
       `the row has ${counted(longer[0].cells.length, 'field')}, but the header has ${counted(width, 'name')}. Name every column${hint}.`,
     );
   }
-  const lengths = rows.map((row) => row.cells.length - labels).sort((a, b) => a - b);
-  const oftenShort = lengths.at(Math.max(2, Math.floor(lengths.length / 3))) ?? lengths.at(-1) ?? width;
+  const lengths = rows.map((row) => row.width - labels).sort((a, b) => a - b);
+  const oftenShort = lengths.at(Math.max(1, Math.floor(lengths.length / 3))) ?? lengths.at(-1) ?? width;
   return {
     delimiter,
     labels,

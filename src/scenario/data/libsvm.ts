@@ -1,8 +1,9 @@
 import type { SparseRows } from '../../problems/problem-plan.ts';
+import { InputError } from '../input-error.ts';
 import { LIMITS } from '../limits.ts';
 import { Loading } from '../loading.ts';
 import type { Place } from '../place.ts';
-import { counted, grouped, quote } from '../wording.ts';
+import { counted, quote } from '../wording.ts';
 import { isMissing, loneNumber } from './cell.ts';
 import { NumberList } from './number-list.ts';
 import { Omissions } from './omissions.ts';
@@ -34,12 +35,6 @@ class LibsvmReader {
     const target = label.includes(',') ? NaN : loneNumber(label);
     const entries = Number.isNaN(target) ? this.leaveOut(line, label, label) : this.entriesOf(words, line);
     if (!entries) return;
-    if (this.targets.length === LIMITS.rows || this.values.length + entries.length > LIMITS.cells) {
-      throw this.file.error(
-        line,
-        `the file is past the limit of ${grouped(LIMITS.rows)} rows or ${grouped(LIMITS.cells)} values.`,
-      );
-    }
     for (const [index, value] of entries) {
       this.width = Math.max(this.width, index);
       if (value === 0) continue;
@@ -118,6 +113,9 @@ export function readLibsvm(
   }: { place?: Place; loading?: Loading; mayBeEmpty?: boolean } = {},
 ): SparseRows {
   const file = new TextFile(path, LIMITS.dataBytes, place);
+  file.limitLines(LIMITS.rows, counted(LIMITS.rows, 'line'));
+  if (file.count(':') > LIMITS.cells)
+    throw new InputError(`${file.name} is past the limit of ${counted(LIMITS.cells, 'value')}.`);
   const reader = new LibsvmReader(file);
   for (const line of file.lines()) reader.add(line);
   const rows = reader.rows();

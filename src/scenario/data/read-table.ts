@@ -94,7 +94,12 @@ export function readTable(
   loading: Loading,
 ): Table {
   const file = new TextFile(path, LIMITS.dataBytes, place);
+  file.limitLines(LIMITS.rows, counted(LIMITS.rows, 'line'));
+  file.limitLines(LIMITS.cells / columns.length, `${counted(LIMITS.cells, 'cell')} in the columns used`);
   const head = headOf(file.lines());
+  const wide = head.find(({ text }) => text.split(/[,;|\s]+/, LIMITS.columns + 1).length > LIMITS.columns);
+  if (wide)
+    throw file.error(wide.number, `the line is past the limit of ${counted(LIMITS.columns, 'column')}.`);
   if (head.length === 0) {
     if (!mayBeEmpty) throw place.error(`${file.name} is empty.`);
     loading.warnings.push(`${file.name} is empty.`);
@@ -109,6 +114,7 @@ export function readTable(
   const collector = new RowCollector(file, columns, header, layout);
   for (const record of recordsOf(linesAfter(header.end, file), layout.delimiter)) collector.add(record);
 
+  if (!mayBeEmpty) collector.explainUnits();
   const { readers, omissions } = collector;
   const lines = collector.lines.view();
   for (const reader of readers) reader.truncate(lines.length);

@@ -15,6 +15,8 @@ const BATCH_CHARACTERS = 2 ** 16;
 /** A quoted cell may hold line ends, but a quote left open by a torn write must not swallow the file. */
 const CELL_LINES_MAX = 50;
 
+type RawRecord = Line & { torn?: boolean };
+
 export interface TableRecord extends Line {
   /** Undefined for a line that was cut off. */
   fields: string[] | undefined;
@@ -25,22 +27,17 @@ export function isDecoration(text: string): boolean {
   return /^([\s,;\0]*$|\s*```|[\s,;|:+=-]*$(?<=[-=]{3}.*)|\s*(""[,;\t])+(""\s*)?$)/.test(text);
 }
 
-function parseAll(texts: string[], delimiter: Delimiter, strict = false): string[][] | undefined {
+function parseAll(texts: string[], delimiter: Delimiter): string[][] | undefined {
   const spaced = delimiter === ' ';
   const separator = spaced ? '\t' : delimiter;
   const lines = spaced
     ? texts.map((text) => text.trim().replace(/("[^"]*")|[ \t]+/g, (_, quoted) => quoted ?? '\t'))
     : texts;
-  // csv-parse has only quotes to add, and takes five times as long.
+  // Without quotes csv-parse has nothing to add, and it takes several times as long.
   if (!lines.some((text) => text.includes('"'))) return lines.map((text) => text.split(separator));
   try {
-    return parse(lines.join('\n'), {
-      delimiter: separator,
-      record_delimiter: '\n',
-      ltrim: true,
-      relax_column_count: true,
-      relax_quotes: !strict,
-    });
+    const lenient = { ltrim: true, relax_column_count: true, relax_quotes: true };
+    return parse(lines.join('\n'), { delimiter: separator, record_delimiter: '\n', ...lenient });
   } catch {
     return undefined;
   }
@@ -56,55 +53,72 @@ function hasOddQuotes(text: string): boolean {
   return odd;
 }
 
-/** The record that begins at `lines[first]`, and how many lines it takes. */
-function recordAt(lines: Line[], first: number, delimiter: Delimiter): [TableRecord, number] {
-  const alone = fieldsOf(lines[first].text, delimiter);
-  const following = alone ? [] : lines.slice(first + 1, first + CELL_LINES_MAX);
-  let text = lines[first].text;
-  for (const [i, line] of following.entries()) {
-    text += `\n${line.text}`;
-    if (hasOddQuotes(text)) continue;
-    const records = parseAll([text], delimiter, true);
-    if (records?.length !== 1) break;
-    return [{ number: lines[first].number, text, ended: line.ended, fields: records[0] }, i + 2];
-  }
-  return [{ ...lines[first], fields: alone }, 1];
+function outsideQuotes(text: string): string {
+  return text.replace(/(?<=^|[,;\t| ])"[^"]*(""[^"]*)*"(?=$|[,;\t| ])/g, '');
 }
 
-/** Turns lines into records, and leaves in `lines` the last `spare` or fewer, which a later line may complete. */
-function* drain(lines: Line[], spare: number, delimiter: Delimiter): Generator<TableRecord> {
-  const texts = lines.map((line) => line.text);
-  const whole = texts.some(hasOddQuotes) ? undefined : parseAll(texts, delimiter);
-  let used = 0;
-  if (whole?.length === lines.length) {
-    for (const { number, text, ended } of lines) yield { number, text, ended, fields: whole[used++] };
+/** A loss of power leaves a block of zeros, and the logger writes on after it. */
+function* cutAtZeros(lines: Iterable<Line>): Generator<RawRecord> {
+  for (const line of lines) {
+    if (line.text.includes('\0\0')) {
+      const pieces = line.text.split(/(?<!\0)\0{2,}(?![\0,;\t])/);
+      const text = pieces.pop() ?? '';
+      if (pieces.some((piece) => piece.trim() !== '')) yield { ...line, text: pieces.join(''), torn: true };
+      yield { ...line, text };
+    } else {
+      yield line;
+    }
   }
-  while (used < lines.length - spare) {
-    const [record, count] = recordAt(lines, used, delimiter);
-    used += count;
-    yield record;
+}
+
+/** Joins the lines of a quoted cell. If no sound cell comes of them, the first was torn and the rest stand alone. */
+export function* joinCells(lines: Iterable<RawRecord>): Generator<RawRecord> {
+  let open: RawRecord[] = [];
+  const giveUp = (): RawRecord[] =>
+    open.splice(0).map((line, i) => (i === 0 ? { ...line, torn: true } : line));
+  for (const line of lines) {
+    const odd = !line.torn && hasOddQuotes(line.text);
+    if (open.length > 0 && !odd && !line.torn && open.length < CELL_LINES_MAX) {
+      open.push(line);
+      continue;
+    }
+    if (open.length > 0) {
+      const text = [...open, line].map((part) => part.text).join('\n');
+      if (odd && !/["\n]/.test(outsideQuotes(text))) {
+        yield { number: open[0].number, text, ended: line.ended };
+        open = [];
+        continue;
+      }
+      yield* giveUp();
+    }
+    if (odd && /(^|[,;\t|]) *"/.test(outsideQuotes(line.text))) open = [line];
+    else yield line;
   }
-  lines.splice(0, used);
+  yield* giveUp();
+}
+
+function* parseBatch(batch: RawRecord[], delimiter: Delimiter): Generator<TableRecord> {
+  const all = parseAll(
+    batch.map(({ text, torn }) => (torn ? '-' : text)),
+    delimiter,
+  );
+  for (const [i, { number, text, ended, torn }] of batch.entries()) {
+    const fields = torn ? undefined : all?.length === batch.length ? all[i] : fieldsOf(text, delimiter);
+    yield { number, text, ended, fields };
+  }
 }
 
 /** The records in some lines. No damage to one line reaches another. */
 export function* recordsOf(lines: Iterable<Line>, delimiter: Delimiter): Generator<TableRecord> {
-  const batch: Line[] = [];
+  const batch: RawRecord[] = [];
   let characters = 0;
-  for (const line of lines) {
-    // A loss of power leaves a block of zeros, and the logger writes on after it.
-    const pieces = line.text.includes('\0\0') ? line.text.split(/(?<!\0)\0{2,}(?![\0,;\t])/) : undefined;
-    if (pieces?.slice(0, -1).some((piece) => piece.trim() !== '')) {
-      yield* drain(batch, 0, delimiter);
-      yield { ...line, fields: undefined };
-    }
-    const text = pieces?.at(-1) ?? line.text;
-    if (isDecoration(text)) continue;
-    batch.push(pieces ? { ...line, text } : line);
-    characters += text.length;
+  for (const record of joinCells(cutAtZeros(lines))) {
+    if (isDecoration(record.text)) continue;
+    batch.push(record);
+    characters += record.text.length;
     if (characters < BATCH_CHARACTERS) continue;
-    yield* drain(batch, characters > 16 * BATCH_CHARACTERS ? 0 : CELL_LINES_MAX, delimiter);
+    yield* parseBatch(batch.splice(0), delimiter);
     characters = 0;
   }
-  yield* drain(batch, 0, delimiter);
+  yield* parseBatch(batch, delimiter);
 }

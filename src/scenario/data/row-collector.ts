@@ -1,5 +1,4 @@
-import { LIMITS } from '../limits.ts';
-import { grouped, quote } from '../wording.ts';
+import { quote } from '../wording.ts';
 import { cellOf, isMissing, readNumber } from './cell.ts';
 import { type Column, matchColumns } from './column.ts';
 import { NumberReader, WordReader } from './column-readers.ts';
@@ -23,10 +22,11 @@ export class RowCollector {
   /** Whether the latest row has nothing in its first field, as an unlabelled row of totals has. */
   endsUnlabelled = false;
   private readonly endings = new LineEndings();
-  private readonly rowsMax: number;
   private places: number[];
   private names: string[];
   private unitRowsLeft = UNIT_ROWS_MAX;
+  /** Reports the first row of units as a row left out. */
+  private firstUnits: (() => void) | undefined;
 
   constructor(
     private readonly file: TextFile,
@@ -37,7 +37,6 @@ export class RowCollector {
     this.omissions = new Omissions(file);
     this.places = placesOf(header, columns, file);
     this.names = header.names;
-    this.rowsMax = Math.min(LIMITS.rows, Math.floor(LIMITS.cells / columns.length));
     this.readers = columns.map((column, i) =>
       column.holds
         ? new WordReader(column)
@@ -62,6 +61,11 @@ export class RowCollector {
     }
   }
 
+  /** Where no row follows, what was taken for units is more likely a column of words. */
+  explainUnits(): void {
+    if (this.lines.length === 0 && this.omissions.count === 0) this.firstUnits?.();
+  }
+
   private addRow(record: TableRecord, fields: string[]): void {
     const { readers, places, lines } = this;
     const fits = this.fits(fields);
@@ -74,25 +78,25 @@ export class RowCollector {
       taken++;
     const complete = taken === readers.length;
     const mayBeHeader = !complete || readers.every((reader) => reader instanceof WordReader);
-    if (
-      mayBeHeader &&
-      (this.takeHeader(record.fields ?? [], record.number) || (!complete && this.takeUnits(fields)))
-    )
+    if (mayBeHeader && this.takeHeader(record.fields ?? [], record.number)) return;
+    if (complete) {
+      this.unitRowsLeft = 0;
+      if (!this.isCutShort(record, fields)) this.keep(record.number, fields);
       return;
-    this.unitRowsLeft = 0;
-    if (!fits) this.leaveOutMisfit(record.number, fields.length);
-    else if (!complete)
-      this.leaveOut(record.number, this.columns[taken], cellOf(fields[places[taken]] ?? ''));
-    else if (!this.isCutShort(record, fields)) this.keep(record.number, fields);
+    }
+    const leaveOut = (): void =>
+      fits
+        ? this.leaveOut(record.number, this.columns[taken], cellOf(fields[places[taken]] ?? ''))
+        : this.leaveOutMisfit(record.number, fields.length);
+    if (this.takeUnits(fields)) {
+      this.firstUnits ??= leaveOut;
+    } else {
+      this.unitRowsLeft = 0;
+      leaveOut();
+    }
   }
 
   private keep(line: number, fields: string[]): void {
-    if (this.lines.length === this.rowsMax) {
-      throw this.file.error(
-        line,
-        `the table is past the limit of ${grouped(LIMITS.rows)} rows or ${grouped(LIMITS.cells)} cells.`,
-      );
-    }
     this.lines.push(line);
     this.endsUnlabelled = fields[0] === '';
   }
@@ -140,18 +144,19 @@ export class RowCollector {
       return false;
     const names = namesOf(fields);
     const matches = matchColumns(asked, names);
-    const familiar = names.filter((name) => name !== '' && this.names.includes(name)).length;
-    const renamed =
-      names.length === this.names.length &&
-      familiar > 1 &&
-      this.names.every((name) => !readNumber(name)) &&
-      2 * familiar >= names.length;
-    if (!renamed && matches.some((match) => match.length === 0)) return false;
+    if (matches.some((match) => match.length === 0) && !this.resemblesHeader(names, matches)) return false;
     this.places = placesOf({ line, names, matches }, this.columns, this.file);
     this.names = names;
     this.unitRowsLeft = UNIT_ROWS_MAX;
     this.skipped.headers++;
     return true;
+  }
+
+  /** The rows under a header that has lost a column would otherwise be read under the old names. */
+  private resemblesHeader(names: string[], matches: number[][]): boolean {
+    if (this.unitRowsLeft > 0 || names.length < this.names.length - this.layout.optional) return false;
+    const familiar = names.filter((name) => name !== '' && this.names.includes(name));
+    return familiar.length > 1 || matches.some((match, i) => match.length > 0 && !this.columns[i].holds);
   }
 
   private takeUnits(fields: string[]): boolean {

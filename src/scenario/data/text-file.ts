@@ -86,6 +86,22 @@ export class TextFile {
     if (foreign) throw new InputError(`${this.name} is ${foreign[1]}.`);
   }
 
+  /** How often a character occurs, at most. It needs no decoding, so a file past a limit is refused at once. */
+  count(character: string): number {
+    const { bytes } = this;
+    const code = character.charCodeAt(0);
+    let count = 0;
+    for (let at = 0; at < bytes.length; at++) if (bytes[at] === code) count++;
+    return count;
+  }
+
+  /** Refuses a file with more lines than this. */
+  limitLines(linesMax: number, limit: string): void {
+    if (this.bytes.length > linesMax && Math.max(this.count('\n'), this.count('\r')) > linesMax) {
+      throw new InputError(`${this.name} is past the limit of ${limit}.`);
+    }
+  }
+
   *lines(): Generator<Line> {
     let number = 0;
     let rest = '';

@@ -45,7 +45,7 @@ const anyKind = {
   revealed: v.optional(whole(1, LIMITS.window)),
 };
 
-export const problemSchema = kinds({
+export const problemKinds = {
   fit: {
     loss: v.optional(choice(LOSSES), 'squared'),
     data: v.optional(word),
@@ -89,8 +89,8 @@ export const problemSchema = kinds({
     ...anyKind,
   },
   custom: { module: word, ...anyKind },
-});
+};
 
-export type ProblemSection = v.InferOutput<typeof problemSchema>;
+export type ProblemSection = v.InferOutput<ReturnType<typeof kinds<typeof problemKinds>>>;
 export type ProblemOf<Kind> = Extract<ProblemSection, { kind: Kind }>;
 export type ConstraintEntry = v.InferOutput<typeof constraint>;

@@ -3,13 +3,15 @@ import { PROJECTIONS, SOLVERS } from '../../solvers/node-plan.ts';
 import { InputError } from '../input-error.ts';
 import { LIMITS } from '../limits.ts';
 import type { Key, Place } from '../place.ts';
-import { problemSchema } from './problem-schema.ts';
+import { quote } from '../wording.ts';
+import { problemKinds } from './problem-schema.ts';
 import {
   chance,
   choice,
   finite,
   flag,
   isMapping,
+  kinds,
   list,
   named,
   nonNegative,
@@ -44,7 +46,7 @@ const fixedDelay = v.pipe(
   v.transform((seconds) => ({ min: seconds, max: seconds })),
 );
 
-const network = section({
+const networkKeys = {
   topology: v.optional(choice(TOPOLOGIES)),
   nodes: v.optional(v.lazy((input) => (Array.isArray(input) ? list(word) : whole(1, LIMITS.nodes)))),
   radius: v.optional(positive),
@@ -62,7 +64,7 @@ const network = section({
   clockDrift: v.optional(fraction, 0),
   mtu: v.optional(whole(48, 2 ** 30)),
   events: orEmpty(list(event), []),
-});
+};
 
 const balanced = v.optional(flag, false);
 const diminishingStep = section({ scale: positive, power: v.optional(chance, 1), balanced });
@@ -79,7 +81,7 @@ const growingBatch = section({
 });
 
 export const solverName = choice(['auto', ...SOLVERS]);
-const solverKeys = section({
+const solverKeys = {
   name: v.optional(solverName, 'auto'),
   step: v.optional(step),
   batch: v.optional(v.lazy((input) => (isMapping(input) ? growingBatch : batchSize))),
@@ -89,19 +91,19 @@ const solverKeys = section({
   smoothing: v.optional(positive),
   finalSmoothing: v.optional(positive),
   progress: v.optional(positive),
-});
+};
 const solver = v.pipe(
   v.unknown(),
   v.transform((input): unknown => (typeof input === 'string' ? { name: input } : input)),
-  solverKeys,
+  section(solverKeys),
 );
 
-const stop = section({
+const stopKeys = {
   tolerance: v.optional(fraction),
   time: v.optional(positive),
   frames: v.optional(whole(1)),
   iterations: v.optional(whole(1)),
-});
+};
 
 const source = section({
   pin: v.optional(word),
@@ -115,32 +117,54 @@ const source = section({
   offset: v.optional(finite, 0),
 });
 
-const samples = section({
+const samplesKeys = {
   every: duration,
   window: whole(1, LIMITS.window),
   columns: orEmpty(named(source), {}),
-});
+};
 
 const scenario = section({
   version: v.optional(numberWhere('1, the only version that this release reads', (value) => value === 1)),
   name: v.optional(word),
-  problem: problemSchema,
-  network,
+  problem: kinds(problemKinds),
+  network: section(networkKeys),
   solver: orEmpty(solver, {}),
-  stop: orEmpty(stop, {}),
-  samples: v.optional(samples),
+  stop: orEmpty(section(stopKeys), {}),
+  samples: v.optional(section(samplesKeys)),
 });
 
 export type ScenarioDocument = v.InferOutput<typeof scenario>;
 export type NetworkSection = ScenarioDocument['network'];
 export type SolverSection = ScenarioDocument['solver'];
-export type SamplesSection = v.InferOutput<typeof samples>;
+export type SamplesSection = NonNullable<ScenarioDocument['samples']>;
+
+/** The keys of each section, to say where one that has slipped out of it belongs. */
+const HOMES = Object.entries({
+  network: networkKeys,
+  problem: Object.assign({ kind: word }, ...Object.values(problemKinds)),
+  solver: solverKeys,
+  stop: stopKeys,
+  samples: samplesKeys,
+});
+
+function pathOf(issue: v.BaseIssue<unknown>): Key[] {
+  return issue.path?.map((item) => item.key as Key) ?? [];
+}
+
+function messageOf(issue: v.BaseIssue<unknown>): string {
+  const path = pathOf(issue);
+  const key = String(path.at(-1));
+  const isStray = issue.type === 'strict_object' && issue.expected === 'never' && path.length <= 2;
+  const home = HOMES.find(
+    ([name, keys]) => isStray && name !== path[0] && key !== 'name' && Object.hasOwn(keys, key),
+  );
+  return home ? `unknown key ${quote(key)}. It belongs under "${home[0]}".` : issue.message;
+}
 
 /** Checks the shape of a document, and fills in the defaults that depend on nothing else. */
 export function checkDocument(document: unknown, place: Place): ScenarioDocument {
   const result = v.safeParse(scenario, document);
   if (result.success) return result.output;
-  const pathOf = (issue: v.BaseIssue<unknown>): Key[] => issue.path?.map((item) => item.key as Key) ?? [];
   // Another version has other keys, and a misspelt key also goes missing: only the cause is worth showing.
   const causes = [
     result.issues.filter((issue) => pathOf(issue)[0] === 'version'),
@@ -149,6 +173,6 @@ export function checkDocument(document: unknown, place: Place): ScenarioDocument
   const issues = causes.find((found) => found.length > 0) ?? result.issues;
   const messages = issues
     .slice(0, FAULTS_SHOWN_MAX)
-    .map((issue) => place.at(...pathOf(issue)).says(issue.message));
+    .map((issue) => place.at(...pathOf(issue)).says(messageOf(issue)));
   throw new InputError(messages.join('\n'));
 }

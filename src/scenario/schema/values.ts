@@ -77,7 +77,7 @@ export const word = scalar((text) => (/^\P{Cc}+$/u.test(text) ? text : undefined
 
 export function choice<const Name extends string>(names: readonly Name[]): v.GenericSchema<unknown, Name> {
   return scalar(
-    (text) => names.find((name) => name === text.toLowerCase()),
+    (text) => names.find((name) => name === text.normalize('NFKC').toLowerCase()),
     ({ input }) =>
       typeof input === 'string' && input !== ''
         ? `${quote(input)} is not known. ${suggest(input, names, 'choices')}`
@@ -159,7 +159,7 @@ export function kinds<Kinds extends Record<string, v.ObjectEntries>>(
     .map((key) => [key, v.optional(v.unknown())]);
   const unknownKind = section({ kind, ...Object.fromEntries(anyKey) });
   const chosen: v.GenericSchema = v.lazy((input) => {
-    const name = isMapping(input) ? String(input.kind).trim().toLowerCase() : '';
+    const name = isMapping(input) ? String(input.kind).normalize('NFKC').trim().toLowerCase() : '';
     return schemas.get(name) ?? unknownKind;
   });
   return chosen as v.GenericSchema<unknown, never>;
