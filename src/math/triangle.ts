@@ -12,12 +12,12 @@ export function rowBase(size: number, row: number): number {
 }
 
 /**
- * Adds row · rowᵀ to the matrix that the factor at `offset` stands for, by Givens rotations, and
+ * Adds row · rowᵀ to the matrix that the factor stands for, by Givens rotations, and
  * leaves `row` zero. Unlike a sum of outer products, this does not square the condition number.
  */
-export function foldRow(factor: Vector, offset: number, row: Vector): void {
+export function foldRow(factor: Vector, row: Vector): void {
   const size = row.length;
-  for (let i = 0, base = offset; i < size; i++, base += size - i) {
+  for (let i = 0, base = 0; i < size; i++, base += size - i) {
     const entry = row[i];
     if (entry === 0) continue;
     row[i] = 0;
@@ -35,13 +35,13 @@ export function foldRow(factor: Vector, offset: number, row: Vector): void {
   }
 }
 
-/** Adds the matrix of the factor `other` to that of `factor`; both lie at `offset`. `row` is scratch. */
-export function foldFactor(factor: Vector, other: Vector, offset: number, row: Vector): void {
+/** Adds the matrix of the factor `other` to that of `factor`. `row` is scratch. */
+export function foldFactor(factor: Vector, other: Vector, row: Vector): void {
   const size = row.length;
   for (let i = 0; i < size; i++) {
-    const base = offset + rowBase(size, i);
+    const base = rowBase(size, i);
     for (let j = 0; j < size; j++) row[j] = j < i ? 0 : other[base + j];
-    foldRow(factor, offset, row);
+    foldRow(factor, row);
   }
 }
 

@@ -37,3 +37,17 @@ export function isWithin(x: Vector, bound: number): boolean {
   for (let i = 0; i < x.length; i++) if (!(Math.abs(x[i]) <= bound)) return false;
   return true;
 }
+
+/** The largest entry in size. */
+export function largest(x: Vector): number {
+  let most = 0;
+  for (let i = 0; i < x.length; i++) most = Math.max(most, Math.abs(x[i]));
+  return most;
+}
+
+/** The norm of x with each entry multiplied by its weight. */
+export function weightedNorm(x: Vector, weights: Vector): number {
+  let sum = 0;
+  for (let i = 0; i < x.length; i++) sum += (weights[i] * x[i]) ** 2;
+  return Math.sqrt(sum);
+}

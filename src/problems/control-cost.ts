@@ -32,7 +32,7 @@ export class ControlCost implements FactoredCost {
     unroll(plan.dynamics, (state) => {
       state.forEach((entry, i) => {
         const row = Float64Array.from(entry, (v, j) => Math.SQRT2 * (j < dimension ? v : v - target[i]));
-        foldRow(this.factor, 0, row);
+        foldRow(this.factor, row);
       });
     });
     const hessian = new Float64Array(triangleLength(dimension));

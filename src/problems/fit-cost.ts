@@ -144,7 +144,7 @@ export class FitCost implements FactoredCost {
       this.rows.rowInto(row, i);
       if (this.intercept) row[this.rows.width] = 1;
       for (let j = 0; j < row.length; j++) row[j] *= weight;
-      foldRow(factor, 0, row);
+      foldRow(factor, row);
     }
   }
 

@@ -68,7 +68,7 @@ export class Loss {
     if (name === 'squared' || name === 'huber') {
       for (let i = from; i < to; i++) {
         const residual = scores[i - from] - targets[i];
-        scores[i - from] = residual > delta ? delta : residual < -delta ? -delta : residual;
+        scores[i - from] = Math.abs(residual) <= delta ? residual : Math.sign(residual) * delta;
       }
       return;
     }

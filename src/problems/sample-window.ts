@@ -63,15 +63,23 @@ export class SampleWindow {
     return changed;
   }
 
-  /** A copy of the rows that the cost sees, oldest first. It allocates, so it is for the host alone. */
+  /** A copy of the rows as `commit` would leave them, oldest first. It allocates, so it is for the host. */
   rows(): DenseRows {
-    const { count, width } = this.store;
+    const { store, inbox } = this;
+    const { width, capacity } = store;
+    const count = Math.min(capacity, store.count + this.pending);
+    const kept = count - this.pending;
     const values = new Float64Array(count * width);
     const targets = new Float64Array(count);
-    for (let i = 0; i < count; i++) {
-      const place = (this.oldest + i) % count;
-      values.set(this.store.values.subarray(place * width, (place + 1) * width), i * width);
-      targets[i] = this.store.targets[place];
+    for (let i = 0; i < kept; i++) {
+      const place = (this.oldest + store.count - kept + i) % capacity;
+      values.set(store.values.subarray(place * width, (place + 1) * width), i * width);
+      targets[i] = store.targets[place];
+    }
+    for (let i = kept; i < count; i++) {
+      const base = ((this.inboxFirst + i - kept) % capacity) * (width + 1);
+      values.set(inbox.subarray(base, base + width), i * width);
+      targets[i] = inbox[base + width];
     }
     return { layout: 'dense', count, width, values, targets };
   }
