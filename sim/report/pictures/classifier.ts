@@ -40,7 +40,7 @@ function histogram(rows: Row[], scores: number[]): Chart {
 }
 
 export function classifierPicture(
-  { variables, target }: Scenario & { target?: string },
+  { variables, target }: Scenario,
   plan: FitPlan,
   { rows, words }: RowSample,
   x: number[],

@@ -27,7 +27,7 @@ function dataAndLine(points: Point[], name: string, [x, y]: Point, slope: number
 }
 
 export function levelPicture(
-  scenario: Scenario & { target?: string },
+  scenario: Scenario,
   { rows, words }: RowSample,
   [level]: number[],
 ): Picture {
@@ -52,7 +52,7 @@ export function levelPicture(
 }
 
 export function regressionPicture(
-  scenario: Scenario & { target?: string },
+  scenario: Scenario,
   plan: FitPlan,
   { rows, words }: RowSample,
   x: number[],
