@@ -21,12 +21,12 @@ problem:
     9: [2.5, 0.25]
     10: [1.5, 0.75]
   terminal:
-    - {a: [1, 0], b: 2, spread: 0.1}
-    - {a: [-1, 0], b: 2, spread: 0.1}
-    - {a: [0, 1], b: 0.25, spread: 0.1}
-    - {a: [0, -1], b: 0.25, spread: 0.1}
-network: {topology: clique, nodes: 10}
+    - { a: [1, 0], b: 2, spread: 0.1 }
+    - { a: [-1, 0], b: 2, spread: 0.1 }
+    - { a: [0, 1], b: 0.25, spread: 0.1 }
+    - { a: [0, -1], b: 0.25, spread: 0.1 }
+network: { topology: clique, nodes: 10 }
 solver:
   name: grp
-  step: {scale: 1, power: 1}
-stop: {iterations: 100000, tolerance: 0}
+  step: { scale: 1, power: 1 }
+stop: { iterations: 100000, tolerance: 0 }

@@ -15,12 +15,12 @@ problem:
     3: [1, 0.25]
     4: [0, -0.25]
   terminal:
-    - {a: [1, 0], b: 2, spread: 0.1}
-    - {a: [-1, 0], b: 2, spread: 0.1}
-    - {a: [0, 1], b: 0.25, spread: 0.1}
-    - {a: [0, -1], b: 0.25, spread: 0.1}
-network: {topology: clique, nodes: 4}
+    - { a: [1, 0], b: 2, spread: 0.1 }
+    - { a: [-1, 0], b: 2, spread: 0.1 }
+    - { a: [0, 1], b: 0.25, spread: 0.1 }
+    - { a: [0, -1], b: 0.25, spread: 0.1 }
+network: { topology: clique, nodes: 4 }
 solver:
   name: grp
-  step: {scale: 1, power: 1}
-stop: {iterations: 40000, tolerance: 0}
+  step: { scale: 1, power: 1 }
+stop: { iterations: 40000, tolerance: 0 }

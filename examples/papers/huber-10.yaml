@@ -8,9 +8,9 @@ problem:
   owner: node
   features: []
   target: level
-network: {topology: geometric, nodes: 10, radius: 0.6, linkFailure: 0.9}
+network: { topology: geometric, nodes: 10, radius: 0.6, linkFailure: 0.9 }
 solver:
   name: mdng
-  step: {scale: 1, power: 1}
+  step: { scale: 1, power: 1 }
   weights: uniform
-stop: {frames: 1000000, tolerance: 0}
+stop: { frames: 1000000, tolerance: 0 }
