@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { CORE_BUILDS } from '../firmware/microcontroller/builds.ts';
 import { readCore } from '../firmware/microcontroller/node-script.ts';
 import { loadScenario } from '../src/scenario/load-scenario.ts';
 import { createAgent } from '../src/solvers/create-agent.ts';
@@ -35,14 +36,14 @@ async function largestArena(name: string, sections: object): Promise<Figure> {
 }
 
 export async function measure(): Promise<Figure[]> {
-  const bundleBytes = Buffer.byteLength(readCore());
+  const bundles = CORE_BUILDS.map(({ file, solvers }) => ({
+    name: `microcontroller bundle, minified: ${file}`,
+    value: Buffer.byteLength(readCore(solvers[0])) / KIB,
+    unit: 'KiB',
+    target: { atMost: 64 },
+  }));
   return [
-    {
-      name: 'microcontroller bundle, minified',
-      value: bundleBytes / KIB,
-      unit: 'KiB',
-      target: { atMost: 64 },
-    },
+    ...bundles,
     await largestArena('arena: 10 variables, 4 neighbours, 100 rows', {}),
     await largestArena('arena: the same, with the rows as a live window', {
       samples: { every: 1, window: 100 },

@@ -1,14 +1,17 @@
 import { readFileSync } from 'node:fs';
-import type { NodePlan } from '../../src/solvers/node-plan.ts';
+import type { NodePlan, SolverName } from '../../src/solvers/node-plan.ts';
+import { CORE_BUILDS } from './builds.ts';
 
-/** The bundle, which the build leaves beside this file. */
-export function readCore(): string {
-  return readFileSync(new URL('./motewise-core.js', import.meta.url), 'utf8');
+/** The core with this solver in it, which the build leaves beside this file. */
+export function readCore(solver: SolverName): string {
+  const core = CORE_BUILDS.find(({ solvers }) => solvers.includes(solver));
+  if (!core) throw new Error(`no build of the core holds ${solver}`);
+  return readFileSync(new URL(core.file, import.meta.url), 'utf8');
 }
 
 /** One script that defines `motewise`, with this node's plan as `motewise.plan`. */
 export function nodeScript(plan: NodePlan): string {
-  return `${readCore()}motewise.plan=${toSource(plan)};\n`;
+  return `${readCore(plan.solver.name)}motewise.plan=${toSource(plan)};\n`;
 }
 
 /** JSON would lose typed arrays, infinite bounds and the sign of zero. */
