@@ -18,10 +18,10 @@ problem:
     3: [1.8, -0.6]
     4: [2.4, 0.2]
   terminal:
-    - {a: [1, 0], b: 1, spread: 0.2}
-    - {a: [-1, 0], b: 1, spread: 0.2}
-    - {a: [0, 1], b: 0.5, spread: 0.2}
-    - {a: [0, -1], b: 0.5, spread: 0.2}
+    - { a: [1, 0], b: 1, spread: 0.2 }
+    - { a: [-1, 0], b: 1, spread: 0.2 }
+    - { a: [0, 1], b: 0.5, spread: 0.2 }
+    - { a: [0, -1], b: 0.5, spread: 0.2 }
 
 network:
   topology: ring

@@ -22,6 +22,6 @@ samples:
   every: 0.5 # seconds between rows
   window: 40
   columns:
-    light: {pin: A1, scale: 0.8}
-    heater: {topic: 'zigbee2mqtt/heater-{node}', field: power, scale: 0.001}
-    temperature: {device: Thermometer, controller: TMP36, pin: A0, read: celsius}
+    light: { pin: A1, scale: 0.8 }
+    heater: { topic: "zigbee2mqtt/heater-{node}", field: power, scale: 0.001 }
+    temperature: { device: Thermometer, controller: TMP36, pin: A0, read: celsius }

@@ -9,7 +9,11 @@ export interface CoreBuild {
 }
 
 export const CORE_BUILDS: readonly CoreBuild[] = [
-  { file: 'core-newton.js', solvers: ['newton'], modules: ['tree-sums', 'tree-rules', 'newton', 'newton-hinge'] },
+  {
+    file: 'core-newton.js',
+    solvers: ['newton'],
+    modules: ['tree-sums', 'tree-rules', 'newton', 'newton-hinge'],
+  },
   {
     file: 'core-lbfgs.js',
     solvers: ['lbfgs', 'epoch'],

@@ -9,6 +9,8 @@ export type Progress = Pick<Snapshot, 'time' | 'frames' | 'bytes' | 'gradients' 
 export type Spending = 'time' | 'frames' | 'bytes' | 'gradients';
 
 const MARKS_MAX = 100;
+/** A relative distance below this comes of rounding, and is drawn as none. */
+export const ROUNDING = 1e-12;
 const NAME_MAX = 80;
 const SPENDING_LABELS: Record<Spending, string> = {
   time: 'seconds',
@@ -55,7 +57,7 @@ export function progressLine(
     name,
     curves.map((curve) => ({
       x: curve.map((point) => point[spending]),
-      y: curve.map((point) => point[measure]),
+      y: curve.map((point) => (point[measure] < ROUNDING ? 0 : point[measure])),
     })),
   );
 }
@@ -66,10 +68,12 @@ export function progressChart(
   lines: Line[],
   marks: Chart['marks'],
 ): Chart {
+  // Without room below it, a fall to zero would look like a fall to the least value that is not zero.
+  const hasZero = lines.some(({ y }) => y.at(-1) === 0);
   return {
     title,
     x: { label: SPENDING_LABELS[spending], log: true },
-    y: { label: 'relative distance', log: true },
+    y: { label: 'relative distance', log: true, include: hasZero ? [ROUNDING * 2] : [] },
     lines,
     marks,
   };
@@ -77,9 +81,10 @@ export function progressChart(
 
 export function progressSection(scenario: Scenario, curve: Progress[]): Section {
   const charts = (['time', 'frames', 'bytes'] as const).map((spending) => {
-    const lines = (['error', 'disagreement'] as const).map((measure) =>
-      progressLine(measure, [curve], spending, measure),
-    );
+    const lines: Line[] = [
+      { ...progressLine('disagreement', [curve], spending, 'disagreement'), colour: 1, style: 'thin' },
+      { ...progressLine('error', [curve], spending, 'error'), colour: 0 },
+    ];
     const chart = progressChart(
       `Against ${spending}`,
       spending,

@@ -8,20 +8,19 @@ const NODES_MAX = 2000;
 
 export function trafficSection(result: Result, names: string[]): Section {
   const all = result.nodes.map((node, index) => ({ ...node, id: names[index] }));
-  const busiest = all.toSorted((a, b) => b.bytes - a.bytes).slice(0, NODES_MAX);
-  const whole = all.length === busiest.length;
-  const nodes = whole ? all : busiest;
-  const charts = (['frames', 'bytes'] as const).map(
-    (key, colour): Chart => ({
+  const most = (key: 'frames' | 'bytes'): typeof all =>
+    all.toSorted((a, b) => b[key] - a[key]).slice(0, NODES_MAX);
+  const busiest = most('bytes');
+  const label = all.length > NODES_MAX ? `the ${grouped(NODES_MAX)} busiest nodes` : 'nodes, busiest first';
+  const charts = (['frames', 'bytes'] as const).map((key, colour): Chart => {
+    const nodes = most(key);
+    return {
       title: key === 'frames' ? 'Frames sent' : 'Bytes sent',
-      x: {
-        label: whole ? 'node' : `the ${grouped(NODES_MAX)} busiest nodes`,
-        names: nodes.map(({ id }) => id),
-      },
+      x: { label, names: nodes.map(({ id }) => id) },
       y: { label: key, include: [0] },
       lines: [{ name: key, style: 'bars', colour, x: [...nodes.keys()], y: nodes.map((node) => node[key]) }],
-    }),
-  );
+    };
+  });
   const median = quantile(
     all.map(({ bytes }) => bytes),
     0.5,

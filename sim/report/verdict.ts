@@ -5,6 +5,8 @@ import type { FleetStatus, NodeResult, Result } from '../../src/fleet/result.ts'
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import { counted, grouped, listed } from '../../src/scenario/wording.ts';
 
+import { ROUNDING } from './progress.ts';
+
 const VARIABLES_LISTED = 200;
 const VARIABLES_SPELT_OUT = 6;
 const WARNINGS_MAX = 20;
@@ -41,7 +43,7 @@ function factsOf(result: Result): Block {
     ['iterations', grouped(result.iterations)],
     ['frames', grouped(result.frames)],
     ['bytes', byteSize(result.bytes)],
-    ['disagreement', result.disagreement < 1e-14 ? 'none' : numeral(result.disagreement, 2)],
+    ['disagreement', result.disagreement < ROUNDING ? 'none' : numeral(result.disagreement, 2)],
   ];
   if (HEADLINES[status][0] === 'bad') return { kind: 'facts', facts };
   facts.push(['objective', numeral(result.objective, 6)]);

@@ -82,6 +82,8 @@ async function expectIterates(solver, next, { constraints = undefined, arcs = bo
     files: { 'rows.csv': ['node,u,t', ...rows].join('\n') },
     problem: { ...fit, constraints },
     arcs,
+    // No frame overtakes the greeting before it.
+    network: { delay: { min: 0.005, max: 0.005 } },
     solver,
     stop: { iterations: ITERATIONS, tolerance: 0 },
   });

@@ -26,6 +26,12 @@ function linesOf(letter: string, vectors: number[][], firstStep: number): Line[]
   }));
 }
 
+function tuple(vector: number[]): string {
+  const entries = vector.slice(0, LINES_MAX).map((value) => numeral(Number(value.toFixed(9))));
+  if (vector.length === 1) return entries[0];
+  return `(${entries.join(', ')}${vector.length > LINES_MAX ? ', …' : ''})`;
+}
+
 function levels(name: string, values: number[]): Shape[] {
   return values.map((value, rank) => ({
     kind: 'rule',
@@ -85,8 +91,13 @@ export function controlPicture(problems: ProblemPlan[], dynamics: Dynamics, x: n
     { kind: 'pins', colour: 0, points, labels: ['start'] },
     { kind: 'star', name: `after step ${dynamics.horizon}`, colour: 1, points: [last] },
   ];
+  const extents = [0, 1].map((axis) => {
+    const values = [...points, ...corners].map((point) => point[axis]);
+    return Math.max(...values) - Math.min(...values);
+  });
   const trajectory: Chart = {
     title: 'The trajectory and its terminal set',
+    toScale: !flat && Math.max(...extents) < 5 * Math.min(...extents),
     x: { label: flat ? 'step' : 's1', include: corners.map(([first]) => first) },
     y: { label: flat ? 's' : 's2', include: corners.map(([, second]) => second) },
     shapes: shapes.filter((shape) => shape.points.length > 0),
@@ -97,11 +108,6 @@ export function controlPicture(problems: ProblemPlan[], dynamics: Dynamics, x: n
     y: { label: 'state' },
     lines: linesOf('s', states, 0),
   };
-  const tuple = (state: number[]): string =>
-    `(${state
-      .slice(0, LINES_MAX)
-      .map((value) => numeral(Number(value.toFixed(9))))
-      .join(', ')}${state.length > LINES_MAX ? ', …' : ''})`;
   const slice =
     start.length > 2 ? ' It is cut through the final state, in the plane of the first two entries.' : '';
   return {

@@ -26,11 +26,7 @@ function dataAndLine(points: Point[], name: string, [x, y]: Point, slope: number
   ];
 }
 
-export function levelPicture(
-  scenario: Scenario,
-  { rows, words }: RowSample,
-  [level]: number[],
-): Picture {
+export function levelPicture(scenario: Scenario, { rows, words }: RowSample, [level]: number[]): Picture {
   const target = scenario.target ?? 'reading';
   const random = new Random('jitter');
   const owners = [...new Set(rows.map(({ node }) => node))];

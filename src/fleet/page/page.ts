@@ -22,7 +22,7 @@ export interface Line {
   x: number[];
   y: (number | null)[];
   band?: { low: (number | null)[]; high: (number | null)[] };
-  style?: 'dashed' | 'bars';
+  style?: 'dashed' | 'thin' | 'bars';
   colour?: Colour;
 }
 

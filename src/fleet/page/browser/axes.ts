@@ -10,6 +10,14 @@ export const FONT = '12px system-ui, sans-serif';
 /** Below this a relative error is rounding, and would only squeeze the rest of a logarithmic axis. */
 const LOG_FLOOR = 1e-16;
 
+/** The ticks of a decade, from the most to the fewest. */
+const LEADS = [
+  [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8],
+  [1, 1.5, 2, 3, 5, 7],
+  [1, 2, 5],
+  [1, 3],
+];
+
 function valuesOn(chart: Chart, side: 0 | 1): number[] {
   const fromLines = (chart.lines ?? []).flatMap((line) =>
     side === 0 ? line.x : [...line.y, ...(line.band?.low ?? []), ...(line.band?.high ?? [])],
@@ -23,6 +31,15 @@ function valuesOn(chart: Chart, side: 0 | 1): number[] {
   );
 }
 
+/** Where the first line stirs or the first mark stands. The decades before that would be blank. */
+function onsetOf({ lines = [], marks = [] }: Chart): number {
+  const stirs = lines.map(
+    ({ x, y, band }) => x[(band?.low ?? y).findIndex((value, _, all) => value !== all[0])],
+  );
+  const onset = Math.min(...[...stirs, ...marks.map(({ at }) => at)].filter((at) => at !== undefined));
+  return Number.isFinite(onset) ? onset : 0;
+}
+
 export function rangeOf(chart: Chart, side: 0 | 1): Range {
   const axis = side === 0 ? chart.x : chart.y;
   if (axis.names) return [-0.6, axis.names.length - 0.4];
@@ -31,7 +48,7 @@ export function rangeOf(chart: Chart, side: 0 | 1): Range {
   const low = values.reduce((least, value) => Math.min(least, value));
   const high = values.reduce((most, value) => Math.max(most, value));
   if (axis.log) {
-    if (side === 0) return [low / 1.05, high * 1.1];
+    if (side === 0) return [Math.max(low / 1.02, Math.min(onsetOf(chart), high) / 1.5), high * 1.05];
     const bottom = Math.floor(Math.log10(Math.max(low, LOG_FLOOR)) - 0.01);
     return [10 ** bottom, 10 ** Math.max(bottom + 1, Math.ceil(Math.log10(high) + 0.01))];
   }
@@ -56,7 +73,7 @@ function logTicks(low: number, high: number, room: number): number[] {
   const [first, last] = [Math.floor(Math.log10(low)), Math.ceil(Math.log10(high))];
   const decades = Math.log10(high / low);
   const stride = Math.max(1, Math.ceil(decades / room));
-  const leads = decades < 0.7 ? [1, 1.5, 2, 3, 4, 5, 6, 8] : decades * 3 <= room ? [1, 2, 5] : [1];
+  const leads = LEADS.find(({ length }) => decades * length <= 1.2 * room) ?? [1];
   const ticks: number[] = [];
   for (let power = Math.ceil(first / stride) * stride; power <= last; power += stride) {
     ticks.push(...leads.map((lead) => Number(`${lead}e${power}`)));
@@ -64,16 +81,21 @@ function logTicks(low: number, high: number, room: number): number[] {
   return ticks.filter((tick) => tick >= low * 0.999 && tick <= high * 1.001);
 }
 
-function tickLabel(value: number): string {
-  const size = Math.abs(value);
-  if (size < 1e4 || size >= 1e12 || value % 100 !== 0) return numeral(value, 7);
-  const power = Math.floor(Math.log10(size) / 3);
-  return `${numeral(value / 1000 ** power, 7)}${' kMG'[power]}`;
+/** All in one manner: as powers of ten, in thousands or millions, or in full. */
+function tickLabels(ticks: number[], log = false): string[] {
+  const sizes = ticks.filter((tick) => tick !== 0).map(Math.abs);
+  if (log && sizes.some((size) => size < 1e-3 || size >= 1e9)) {
+    return ticks.map((tick) => (tick === 1 ? '1' : tick.toExponential().replace('+', '')));
+  }
+  const round =
+    sizes.some((size) => size >= 1e4) && sizes.every((size) => size < 1e12 && (log || size % 100 === 0));
+  return ticks.map((tick) => {
+    const power = round && Math.abs(tick) >= 1000 ? Math.floor(Math.log10(Math.abs(tick)) / 3) : 0;
+    return numeral(tick / 1000 ** power, 7) + ['', 'k', 'M', 'G'][power];
+  });
 }
 
-/** `axis` is read at every draw, as a live chart's may change. */
-export function axisOptions(axis: () => Axis, side: 0 | 1): uPlot.Axis {
-  const { label, log, names } = axis();
+export function axisOptions({ label, log, names }: Axis, side: 0 | 1): uPlot.Axis {
   const space = side === 0 ? 56 : 30;
   const lengthOf = (plot: uPlot): number =>
     (side === 0 ? plot.bbox.width : plot.bbox.height) / devicePixelRatio;
@@ -87,7 +109,7 @@ export function axisOptions(axis: () => Axis, side: 0 | 1): uPlot.Axis {
     grid: { show: !names, stroke: () => paint('rule'), width: 1 },
     ticks: { show: false },
     filter: (_plot, ticks) => ticks,
-    values: (_plot, ticks) => ticks.map(tickLabel),
+    values: (_plot, ticks) => tickLabels(ticks, log),
     size: (_plot, labels) =>
       side === 0 ? 24 : 14 + 7 * Math.max(3, ...(labels ?? []).map((text) => text.length)),
   };

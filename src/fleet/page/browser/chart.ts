@@ -24,9 +24,9 @@ function seriesOptions(lines: Line[]): Pick<uPlot.Options, 'series' | 'bands'> {
     const colour = line.colour ?? rank;
     const bars = line.style === 'bars';
     series.push({
-      stroke: () => paint(colour),
+      stroke: () => paint(colour, line.style === 'thin' ? 0.65 : 1),
       fill: bars ? () => paint(colour, lines.length > 1 ? 0.6 : 0.85) : undefined,
-      width: bars ? 0 : 1.75,
+      width: bars ? 0 : line.style === 'thin' ? 1 : 2,
       dash: line.style === 'dashed' ? [6 * devicePixelRatio, 4 * devicePixelRatio] : undefined,
       paths: bars ? uPlot.paths.bars?.({ size: [line.x.length > 100 ? 1 : 0.8, 48] }) : undefined,
       points: { show: !bars && line.x.length === 1, size: 6, fill: () => paint(colour) },
@@ -96,7 +96,7 @@ export function chartView(first: Chart): View<Chart> {
       // A logarithmic axis has no place for zero, so it lies on the bottom edge.
       y: { distr: chart.y.log ? 3 : 1, range: () => rangeFor(1), clamp: (_plot, _value, low) => low },
     },
-    axes: [axisOptions(() => chart.x, 0), axisOptions(() => chart.y, 1)],
+    axes: [axisOptions(chart.x, 0), axisOptions(chart.y, 1)],
     hooks: { draw: [(drawn) => drawShapes(drawn, chart)], setCursor: [showCursor] },
     ...seriesOptions(chart.lines ?? []),
   });

@@ -27,7 +27,7 @@ function fitToBox(places: Point[], width: number, height: number): { spots: Poin
   );
   return {
     spots,
-    radius: Math.max(1.2, Math.min(10, (0.24 * Math.min(width, height)) / Math.sqrt(places.length))),
+    radius: Math.max(1.2, Math.min(10, (0.2 * Math.min(width, height)) / Math.sqrt(places.length))),
   };
 }
 
@@ -87,7 +87,7 @@ export function drawNetwork(
   const drawing = svg(
     'svg',
     { width, height, role: 'img', 'aria-label': `The network. ${moment.caption}` },
-    svg('path', { class: 'tree', d: tree, 'stroke-width': Math.max(2, 0.9 * radius) }),
+    svg('path', { class: `tree${crowd}`, d: tree, 'stroke-width': Math.max(2, 0.9 * radius) }),
     ...Object.entries(paths).map(([look, d]) => svg('path', { class: `link ${look}${crowd}`, d })),
     svg('path', { class: 'arrow', d: arrows }),
     ...roots.map((node) => nodeGlyph('root', spots[node], radius + 4)),
