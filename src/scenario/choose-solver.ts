@@ -7,8 +7,8 @@ import { counted } from './wording.ts';
 
 /** Up to here a Hessian costs less radio than the rounds that `lbfgs` would add. */
 const FEW_VARIABLES = 64;
-/** With constraints the other choice is `grp`, which is never exact, so `newton` is worth more. */
-const FEW_CONSTRAINED_VARIABLES = 200;
+/** With constraints or without l2, no other solver can vouch for its answer, so `newton` is worth more. */
+const FEW_UNPENALISED_VARIABLES = 200;
 
 export const PROJECTING_SOLVERS: SolverName[] = ['newton', 'grp', 'drp', 'push'];
 const ACCELERATED_SOLVERS: SolverName[] = ['dng', 'mdng', 'dnc', 'mdnc'];
@@ -22,13 +22,18 @@ function needsOneWayLinks(graph: Graph): boolean {
   return graph.parts('both ways').length > 1 && graph.parts('any').length === 1;
 }
 
-export function chooseSolver({ dimension, constrained, cost }: ProblemPlan, graph: Graph): Choice {
+export function suitsNewton({ dimension, constrained, cost }: ProblemPlan): boolean {
+  const suitsLbfgs = !constrained && cost.kind === 'fit' && cost.l2 > 0;
+  return dimension <= (suitsLbfgs ? FEW_VARIABLES : FEW_UNPENALISED_VARIABLES);
+}
+
+export function chooseSolver(problem: ProblemPlan, graph: Graph): Choice {
+  const { dimension, constrained, cost } = problem;
   const size = counted(dimension, 'variable');
   if (needsOneWayLinks(graph))
     return { solver: 'push', reason: 'two-way links alone do not connect the fleet' };
+  if (suitsNewton(problem)) return { solver: 'newton', reason: `with ${size}, a Hessian is cheap to send` };
   // A device cannot see whether a custom module constrains another node, and all must choose alike.
-  const few = constrained || cost.kind === 'custom' ? FEW_CONSTRAINED_VARIABLES : FEW_VARIABLES;
-  if (dimension <= few) return { solver: 'newton', reason: `with ${size}, a Hessian is cheap to send` };
   if (constrained && cost.kind !== 'custom')
     return { solver: 'grp', reason: `${size} are too many for newton, and there are constraints` };
   return { solver: 'lbfgs', reason: `${size} are too many for newton, and there are no constraints` };

@@ -18,6 +18,10 @@ const REFUSALS_MAX = 30;
 const TOLERANCE_MAX = 1e-5;
 /** Singles serve while the weakest direction stands this far above their rounding error. */
 const SINGLES_WEAKEST = 1e-4;
+/** The damping falls by this with each step, and rises by it with each refusal. */
+const DAMPING_FACTOR = 10;
+const DAMPING_MIN = 1e-3;
+const DAMPING_AFTER_LEAST_SQUARES = 0.03;
 /** A damping that changes no step, unless the cost has no curvature of its own in some direction. */
 const RESTING = 1e-6;
 
@@ -153,7 +157,11 @@ export class Newton implements TreeRule {
     if (form === LEAST_SQUARES) {
       if (inRange) copyFrom(newton.x, trial);
       this.steps++;
-      return this.askAgain(request, sturdy ? IN_SINGLES : IN_DOUBLES, inRange ? TUNE.ls : 1);
+      return this.askAgain(
+        request,
+        sturdy ? IN_SINGLES : IN_DOUBLES,
+        inRange ? DAMPING_AFTER_LEAST_SQUARES : 1,
+      );
     }
     this.search.start();
     if (!inRange) {
@@ -182,9 +190,9 @@ export class Newton implements TreeRule {
 
   private nextDamping(): number {
     if (this.fit?.loss === 'logistic' && this.steps === 1) return 0;
-    const damping = this.progress.size < 1e-4 ? 0 : this.damping / TUNE.div;
+    const damping = this.progress.size < 1e-4 ? 0 : this.damping / DAMPING_FACTOR;
     if (this.plateau && this.damping > RESTING) return Math.max(damping, RESTING);
-    return damping < TUNE.zero ? 0 : damping;
+    return damping < DAMPING_MIN ? 0 : damping;
   }
 
   /** Decides whether the step at hand is the last. */
@@ -246,7 +254,7 @@ export class Newton implements TreeRule {
     // A step that rounding alone could explain is refused by chance.
     if (progress.size <= 10 * progress.rounding && progress.size < 1e-5) {
       if (++this.stalls > 3) return this.giveUp(request);
-    } else this.damping = Math.min(1, Math.max(TUNE.up * damping, TUNE.upFloor * this.lastDamping));
+    } else this.damping = Math.min(1, Math.max(DAMPING_FACTOR * damping, this.lastDamping));
     progress.interrupt();
     this.askTrial(request, IN_DOUBLES);
     return undefined;
@@ -292,4 +300,3 @@ export class Newton implements TreeRule {
     return verdict;
   }
 }
-export const TUNE = { ls: 0.03, div: 10, zero: 1e-3, up: 10, upFloor: 1 };

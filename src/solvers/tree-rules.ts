@@ -1,6 +1,8 @@
 import type { Arena } from '../math/arena.ts';
 import type { LocalProblem } from '../problems/local-problem.ts';
 import type { TreeRule } from '../runtime/tree-rule.ts';
+import { Epoch } from './epoch.ts';
+import { Lbfgs } from './lbfgs.ts';
 import { Newton } from './newton.ts';
 import { HingeNewton } from './newton-hinge.ts';
 import type { NodePlan } from './node-plan.ts';
@@ -8,6 +10,8 @@ import type { NodePlan } from './node-plan.ts';
 /** The rule of the tree solver that the plan names. */
 export function createTreeRule(arena: Arena, problem: LocalProblem, plan: NodePlan): TreeRule {
   const { cost } = plan.problem;
+  if (plan.solver.name === 'lbfgs') return new Lbfgs(arena, problem, plan.solver.tolerance);
+  if (plan.solver.name === 'epoch') return new Epoch(arena, problem, plan.solver);
   if (cost.kind === 'fit' && cost.loss === 'hinge') return new HingeNewton(arena, problem, plan);
   return new Newton(arena, problem, plan, plan.solver.tolerance);
 }
