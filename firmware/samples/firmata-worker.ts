@@ -40,6 +40,11 @@ parentPort?.on('message', (bytes: Uint8Array) => transport.emit('data', bytes));
 
 const io: Firmata = new (require('firmata-io').Firmata)(transport, { reportVersionTimeout: ASK_AFTER_MS });
 const chips = new Map<string, Chip>();
+/** StandardFirmata says so in words when an I²C chip is absent, and then replies with old bytes all the same. */
+let isNextI2cReplyShort = false;
+io.on('string', (text: string) => {
+  isNextI2cReplyShort ||= /too few bytes/i.test(text);
+});
 io.setMaxListeners(0).once('ready', () => {
   // After a brown-out the pins are outputs again, and a digital one would read 0 for ever.
   io.on('reportversion', () => {
@@ -89,7 +94,9 @@ function build(device: string, options: { controller?: string; [option: string]:
     );
   } catch (error) {
     // This is how johnny-five stumbles over a controller that it does not know.
-    const isUnknown = options.controller && /undefined or null to object/.test((error as Error).message);
+    const isUnknown =
+      options.controller &&
+      /undefined or null to object|reading 'requirements'/.test((error as Error).message);
     throw isUnknown ? new Error(`johnny-five has no ${device} controller "${options.controller}"`) : error;
   }
 }
@@ -140,6 +147,8 @@ function tap(chip: Chip, read: string, args: unknown[]): unknown[] {
 /** Firmata replies for an absent chip too: on I²C with too few bytes, and on 1-Wire with an idle line. */
 function isAnswer(read: string, bytesAsked: unknown, data: unknown): boolean {
   if (!Array.isArray(data)) return !(data instanceof Error);
-  if (read.startsWith('i2c')) return data.length >= Number(bytesAsked);
-  return !read.startsWith('sendOneWire') || data.some((byte) => byte !== 0xff);
+  if (!read.startsWith('i2c')) return !read.startsWith('sendOneWire') || data.some((byte) => byte !== 0xff);
+  const isWhole = !isNextI2cReplyShort && data.length >= Number(bytesAsked);
+  isNextI2cReplyShort = false;
+  return isWhole;
 }

@@ -27,6 +27,10 @@ const BACKOFF_MAX = 4;
 const PATIENCE = 16;
 const TRIES_MIN = 24;
 const TRIES_MAX = 256;
+/** The tries that are left once the host has reason to think that the neighbour has gone. */
+const TRIES_IN_DOUBT = 16;
+/** Past this loss, a second acknowledgement costs less than the repeats that it spares. */
+const LOSSY = 0.3;
 const EMPTY_MESSAGE = 0x80;
 
 /** The sending side of the way to one neighbour. It holds one message: a newer one takes its place. */
@@ -56,6 +60,7 @@ export class Link implements Neighbour {
   /** Timeouts since the neighbour last answered, and a running mean of the tries that an answer takes. */
   private timeouts = 0;
   private usualTries = 4;
+  private triesMax = TRIES_MAX;
 
   constructor(
     arena: Arena,
@@ -113,6 +118,7 @@ export class Link implements Neighbour {
   reset(now: number): void {
     this.state = NOTHING;
     this.timeouts = 0;
+    this.triesMax = TRIES_MAX;
     this.hellos = 0;
     this.inbound.reset(now);
     this.roundTrip.forgetTimed();
@@ -179,6 +185,11 @@ export class Link implements Neighbour {
     this.wire.wakeBy(this.dueAt(now));
   }
 
+  doubt(now: number): void {
+    this.triesMax = Math.min(this.triesMax, this.timeouts + TRIES_IN_DOUBT);
+    this.probe(now);
+  }
+
   /** Asks the neighbour to answer, unless it is being asked already. */
   probe(now: number): void {
     if (!this.message || this.state === REPEATING) return;
@@ -224,7 +235,7 @@ export class Link implements Neighbour {
   tick(now: number): boolean {
     const { inbound } = this;
     if (this.state === REPEATING && now >= this.retryAt) {
-      const triesMax = Math.min(Math.max(PATIENCE * this.usualTries, TRIES_MIN), TRIES_MAX);
+      const triesMax = Math.min(Math.max(PATIENCE * this.usualTries, TRIES_MIN), this.triesMax);
       if (++this.timeouts > triesMax || this.session.isSpent || (this.isSplit && this.splitter?.isOverAge)) {
         this.state = NOTHING;
         this.timeouts = 0;
@@ -240,11 +251,11 @@ export class Link implements Neighbour {
   private answer(now: number): void {
     const { inbound, wire, session } = this;
     if (inbound.owesAck && this.state === RIDING) this.repeat(now, REPLY);
-    if (inbound.owesAck) {
+    for (let copies = session.loss > LOSSY ? 2 : 1; inbound.owesAck && copies > 0; copies--) {
       this.begin(now, ACK);
-      inbound.acknowledged();
       session.send();
     }
+    if (inbound.owesAck) inbound.acknowledged();
     if (inbound.owesReceipt && inbound.assembler) {
       session.begin(RECEIPT);
       wire.field(inbound.assembler.highest);
@@ -256,9 +267,15 @@ export class Link implements Neighbour {
     inbound.owesReceipt = false;
   }
 
+  /** Until the round trip is known, silence may mean that the line is full; afterwards it mostly means loss. */
+  private get backoff(): number {
+    return Math.min(1 + (this.timeouts >> (this.roundTrip.isMeasured ? 4 : 1)), BACKOFF_MAX);
+  }
+
   private answered(): void {
     if (this.state === REPEATING) this.usualTries += (this.timeouts + 1 - this.usualTries) / 8;
     this.timeouts = 0;
+    this.triesMax = TRIES_MAX;
   }
 
   private keep(message: Message): void {
@@ -320,7 +337,7 @@ export class Link implements Neighbour {
   private expectAnswer(now: number, bytes: number): void {
     this.lastBytes = bytes;
     this.roundTrip.sent(now, this.session.sent, bytes);
-    this.retryAt = now + this.retryMs * Math.min(1 + (this.timeouts >> 2), BACKOFF_MAX);
+    this.retryAt = now + this.retryMs * this.backoff;
     this.wire.wakeBy(this.dueAt(now));
   }
 }

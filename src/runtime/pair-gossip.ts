@@ -22,6 +22,8 @@ const WORD_COUNT = 3;
 /** Exchange numbers wrap here, which keeps the first word to three bytes. */
 const NUMBER_MASK = 0x7fff;
 const TRIES = 3;
+/** An initiator that has given up this often cannot hear us. Nothing is taken from it until it can. */
+const REVISIONS_MAX = 16;
 /** A new epoch begins here, before a count can outgrow a word. */
 const EPOCH_UPDATES_MAX = 1 << 29;
 
@@ -186,7 +188,7 @@ export class PairGossip implements Exchange {
     account.servedNumber = number;
     account.servedRevision = revision;
     // Two requests that cross would swap the values if each took half.
-    const share = from === this.awaited ? 0.25 : 0.5;
+    const share = revision > REVISIONS_MAX ? 0 : from === this.awaited ? 0.25 : 0.5;
     const theirs = request.values;
     for (let i = 0; i < x.length; i++) {
       amount[i] = share * (theirs[i] - x[i]);

@@ -3,7 +3,7 @@ export const UNWATCHED = 0;
 export const LEADS = 1;
 export const FOLLOWS = 2;
 
-const FIRST_PERIODS_PER_FRAME = 32;
+const FIRST_PERIODS_PER_FRAME = 64;
 /** At the default period this is 70 s, which keeps a settled link under one frame a minute. */
 const SETTLED_PERIODS_PER_FRAME = 700;
 const FRAMES_CHARGED_MAX = 16;

@@ -6,10 +6,10 @@ const ANSWER_BYTES = 14;
 /** How long a link takes to answer: the estimator of RFC 6298, timing one frame at a time. */
 export class RoundTrip {
   meanMs = 0;
+  isMeasured = false;
   private deviationMs = 0;
   /** No byte takes longer than this. It lets a slow radio's first long frame have its time. */
   private msPerByte = 0;
-  private isMeasured = false;
   /** The sequence number being timed, or 0. */
   private timed = 0;
   private timedAt = 0;

@@ -13,7 +13,10 @@ export const NAME = 0;
 const OFFERS_AT_ONCE = 4;
 const OFFER_GAP_PERIODS_MAX = 600;
 /** How long a census waits for strangers to answer. */
-const PATIENCE_PERIODS = 3;
+const PATIENCE_PERIODS = 20;
+/** The offers that a node of the first tree shares among its strangers, and adds for one that has answered. */
+const FIRST_TREE_OFFERS = 16;
+const FIRST_TREE_OFFERS_IF_OPEN = 4;
 
 /** A shuffle of the roster by the golden ratio, so that ranks do not fall along a line or a grid. */
 function rankOf(index: number, fleetSize: number): number {
@@ -169,15 +172,23 @@ export class SpanningTree {
   }
 
   private postpone(now: number, branch: Branch): void {
-    const offers = Math.min(++branch.offers, 100);
-    const crowding = 1 + (this.branches.length >> 3);
-    const gapPeriods = Math.min(crowding * (1 + ((offers * offers) >> 2)), OFFER_GAP_PERIODS_MAX);
+    branch.offers = Math.min(branch.offers + 1, OFFER_GAP_PERIODS_MAX);
     const { retryMs } = branch.link;
+    const extraMs = (this.gapPeriods(branch) - 1) * this.plan.periodMs;
     // The jitter keeps the two ends of a link from offering in step.
-    this.offerBy(
-      branch,
-      now + retryMs + (gapPeriods - 1) * this.plan.periodMs + this.random.below(retryMs >> 1),
-    );
+    this.offerBy(branch, now + retryMs + extraMs + this.random.below(retryMs >> 1));
+  }
+
+  /**
+   * Most strangers are in our tree already, so offers are mostly wasted. The first tree, of term 0 and
+   * rank 0, can soon stop: whoever it has missed is in another, and goes on offering that.
+   */
+  private gapPeriods({ offers, link }: Branch): number {
+    const degree = this.branches.length;
+    const share = Math.max(1, (FIRST_TREE_OFFERS / degree) | 0) + (link.open ? FIRST_TREE_OFFERS_IF_OPEN : 0);
+    if (this.term === 0 && this.rank === 0 && offers > share) return OFFER_GAP_PERIODS_MAX;
+    const crowding = Math.max(1, degree >> 2);
+    return Math.min(crowding * (1 + ((offers * offers) >> 5)), OFFER_GAP_PERIODS_MAX);
   }
 
   private assign(now: number, branch: Branch, role: number): void {

@@ -32,7 +32,7 @@ const REPORTED = 2;
 const SETTLED = 3;
 
 /** How long a root that lacks some of the roster waits for them, after the last one came. */
-const GRACE_PERIODS = 60;
+const GRACE_PERIODS = 120;
 const FLOAT32_MAX = 3.4e38;
 
 function canTravel({ values, length, singles }: Parcel): boolean {
@@ -142,7 +142,7 @@ export class TreeSums implements Exchange {
     if (branch.role === STRANGER) {
       branch.offers = 0;
       this.tree.offerBy(branch, now);
-    } else branch.link.probe(now);
+    } else branch.link.doubt(now);
   }
 
   dataChanged(now: number, isRevealed: boolean): void {

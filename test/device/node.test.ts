@@ -90,10 +90,12 @@ test('ids that MQTT or a terminal would obey stay text, and a jumping wall clock
   const env = { ...process.env, NODE_OPTIONS: `--require ${jumping}` };
   const nodes = ids.map((id) => startNode(file, id, ['--mqtt', url], { env }));
   await untilSolved(nodes, [1, 2]);
-  expect(latest).toMatchObject({
-    'motewise/lab/a%2Fb/availability': 'online',
-    'motewise/lab/%2B%23/availability': 'online',
-  });
+  await eventually(() =>
+    expect(latest).toMatchObject({
+      'motewise/lab/a%2Fb/availability': 'online',
+      'motewise/lab/%2B%23/availability': 'online',
+    }),
+  );
 });
 
 test('a node takes rows from standard input, and resumes with them after SIGTERM', async () => {
