@@ -10,7 +10,7 @@ import type { BrokerAccess } from './mqtt/broker-access.ts';
 import { MqttLink } from './mqtt/mqtt-link.ts';
 import { StateBoard } from './mqtt/state-board.ts';
 import { HEARTBEAT_S, type NeighbourState, type NodeState } from './node-state.ts';
-import type { PortPlan } from './port-plan.ts';
+import { type PortPlan, stationsOn } from './port-plan.ts';
 import { Router } from './router.ts';
 import { StatePacer } from './state-pacer.ts';
 import type { Log, Transport } from './transport.ts';
@@ -107,13 +107,14 @@ export class Device {
     return link;
   }
 
-  async addPort({ peers, ...port }: PortPlan): Promise<void> {
+  async addPort(port: PortPlan): Promise<void> {
     const { SerialLine } = await import('./serial/serial-line.ts');
-    const isCable = peers.length === 1;
+    const { peers } = port;
+    const stations = stationsOn(port, this.neighbours.size);
     const line: Transport = new SerialLine({
       ...port,
-      stations: isCable ? undefined : (peers.length || this.neighbours.size) + 1,
-      via: isCable ? peers[0] : -1,
+      stations,
+      via: stations ? -1 : peers[0],
       frameBytesMax: this.agent.frameBytesMax,
       deliver: (frame, via) => this.receive(frame, via, line),
       // A port speaks when it is lost and when it is back, and either may have cut or joined a neighbour.

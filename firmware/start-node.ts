@@ -5,7 +5,7 @@ import { listed } from '../src/scenario/wording.ts';
 import { Device, type DeviceOptions, type Part } from './device.ts';
 import { readSigner } from './frame-key.ts';
 import { type BrokerAccess, type BrokerFlags, readBrokerAccess } from './mqtt/broker-access.ts';
-import { findNode, type PortPlan, planPorts, portlessNeighbours } from './port-plan.ts';
+import { findNode, type PortPlan, pacedByPorts, planPorts, portlessNeighbours } from './port-plan.ts';
 import { createStatePrinter, logLine, printStateAsJson } from './state-printer.ts';
 
 /** The flags of `motewise node`. */
@@ -32,6 +32,7 @@ export async function startNode(file: string, settings: NodeSettings): Promise<D
   const { baud, airRate } = settings;
   const ports = planPorts(scenario, index, settings.serial ?? [], { baud, airRate });
   checkSettings(settings, scenario, index, ports);
+  scenario.plans[index] = pacedByPorts(scenario.plans[index], ports);
   for (const warning of scenario.warnings) logLine(`warning: ${warning}`);
 
   let recording: Part | undefined;

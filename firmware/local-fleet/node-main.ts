@@ -9,6 +9,7 @@ import { createAgent } from '../../src/solvers/create-agent.ts';
 import type { NodePlan } from '../../src/solvers/node-plan.ts';
 import { Device } from '../device.ts';
 import { readSigner } from '../frame-key.ts';
+import { pacedByPorts } from '../port-plan.ts';
 import { machineMs, type Order, type Report, type Setup } from './orders.ts';
 
 const LINK_POLL_MS = 10;
@@ -76,7 +77,7 @@ function obey(order: Order, node: Device, faults: Faults): void {
 async function serve(): Promise<void> {
   const messages = on(process, 'message');
   const [setup]: [Setup] = (await messages.next()).value;
-  const plan = await resolvePlan(setup.plan);
+  const plan = pacedByPorts(await resolvePlan(setup.plan), setup.ports);
   const faults = new Faults(setup.network, setup.seed, `${plan.id}/${setup.boot}`);
   device = new Device({
     fleet: setup.fleet,

@@ -86,6 +86,8 @@ export class SerialLine implements Transport {
       this.backlog.length >= BACKLOG_FRAMES_MIN && wireTimeMs(this.backlogBytes, this.rate) > BACKLOG_MS_MAX;
     if (isFull || !this.port.isOpen) return;
     const wire = encodeCobs(frame.subarray(0, length));
+    // A greeting is repeated byte for byte.
+    if (this.backlog.some((waiting) => waiting.equals(wire))) return;
     this.backlog.push(wire);
     this.backlogBytes += wire.length;
     if (!this.timer) this.sendNext();

@@ -5,6 +5,8 @@ export interface NeighbourPlan {
   outgoing: boolean;
   /** The neighbour can send to this node. */
   incoming: boolean;
+  /** On a line known to be slow: no answer can be overdue sooner, even before one has been timed. */
+  retryMsMin?: number;
 }
 
 /** A node's place in the network. */

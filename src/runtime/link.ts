@@ -48,6 +48,7 @@ export class Link implements Neighbour {
   /** Hellos since the last session, and when the latest left. */
   hellos = 0;
   helloAt = 0;
+  private readonly retryMsMin: number;
   private readonly message: Uint8Array | undefined;
   private readonly splitter: Splitter | undefined;
   private state = NOTHING;
@@ -70,6 +71,7 @@ export class Link implements Neighbour {
     private readonly mode: LinkMode,
   ) {
     this.index = plan.index;
+    this.retryMsMin = Math.max(wire.plan.periodMs, plan.retryMsMin ?? 0);
     this.outgoing = plan.outgoing;
     this.incoming = plan.incoming;
     this.session = new Session(arena, wire, plan.index, mode === 'one-way');
@@ -94,7 +96,7 @@ export class Link implements Neighbour {
 
   get retryMs(): number {
     const holdMs = this.isSplit || this.mode === 'reliable' ? this.wire.holdMs : 0;
-    return Math.max(this.wire.plan.periodMs, holdMs + this.roundTrip.overdueMs(this.lastBytes));
+    return Math.max(this.retryMsMin, holdMs + this.roundTrip.overdueMs(this.lastBytes));
   }
 
   get loss(): number {
