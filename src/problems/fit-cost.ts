@@ -1,14 +1,16 @@
 import type { Arena } from '../math/arena.ts';
 import { eigenRangeInto, expandFactor, foldRow, rowBase, triangleLength } from '../math/triangle.ts';
 import { norm, scale, type Vector } from '../math/vector.ts';
+import { Gram } from './gram.ts';
 import { isHingeLoss, Loss } from './loss.ts';
 import type { FactoredCost } from './problem.ts';
 import type { FitPlan } from './problem-plan.ts';
-import type { RowStore } from './row-store.ts';
+import { DenseStore, type RowStore } from './row-store.ts';
 
 const BLOCK_ROWS = 64;
 /** Up to this many variables the curvature's range is exact; beyond, it comes from power iteration. */
 const EXACT_RANGE_MAX = 32;
+const GRAM_VARIABLES_MAX = 64;
 const POWER_STEPS = 40;
 /** Power iteration approaches the largest eigenvalue from below. */
 const POWER_MARGIN = 1.1;
@@ -22,6 +24,7 @@ export class FitCost implements FactoredCost {
   /** How many variables, from the first, `l2` weighs on. */
   readonly penalised: number;
   evaluations = 0;
+  private readonly gram: Gram | undefined;
   private readonly block: Vector;
   private readonly row: Vector;
   private readonly scratch: Vector;
@@ -37,6 +40,8 @@ export class FitCost implements FactoredCost {
     this.l2 = plan.l2;
     this.intercept = plan.intercept;
     this.penalised = isHingeLoss(plan.loss) ? dimension : rows.width;
+    const isTall = rows instanceof DenseStore && dimension <= Math.min(rows.capacity, GRAM_VARIABLES_MAX);
+    this.gram = this.quadratic && isTall ? new Gram(arena, rows, dimension) : undefined;
     this.block = arena.floats(Math.min(BLOCK_ROWS, rows.capacity));
     this.row = arena.floats(dimension);
     this.scratch = arena.floats(dimension <= EXACT_RANGE_MAX ? triangleLength(dimension) : dimension);
@@ -103,6 +108,11 @@ export class FitCost implements FactoredCost {
     const { block, rows, loss, l2, penalised } = this;
     this.evaluations++;
     for (let j = 0; j < this.row.length; j++) gradient[j] = j < penalised ? l2 * x[j] : 0;
+    // The tree solvers, which ask for the value too, need the digits that AᵀA loses.
+    if (this.gram && !valued) {
+      this.gram.addGradient(gradient, x);
+      return;
+    }
     for (let from = 0; from < rows.count; from += BLOCK_ROWS) {
       const to = this.score(from, x);
       if (valued) loss.addValues(block, rows.targets, from, to);

@@ -23,6 +23,8 @@ export interface RowStore {
 
 export class DenseStore implements RowStore {
   count: number;
+  /** Changes whenever the rows do. */
+  revision = 0;
   readonly width: number;
   readonly values: Vector;
   readonly targets: Vector;

@@ -60,6 +60,7 @@ export class SampleWindow {
       if (targets[place] !== inbox[base + width]) changed = true;
       targets[place] = inbox[base + width];
     }
+    if (changed) store.revision = (store.revision + 1) & 0xfffffff;
     return changed;
   }
 

@@ -23,6 +23,8 @@ export interface Neighbour {
   readonly retryMs: number;
   /** True while the pieces of a long message are still on their way to it. */
   readonly sending: boolean;
+  /** How many frames have left for it since the last that it acknowledged. */
+  readonly unacknowledged: number;
 }
 
 /** A node's links, as the exchanges that can bear a lost message see them. */

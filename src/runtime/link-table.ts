@@ -78,6 +78,8 @@ export class LinkTable implements Links {
       if (!session.opensOnFrame(frame.fields[0])) return this.dropDamaged();
       this.opened(now, link, boot, formerBoot, exchange);
       if (!session.open) return link.index;
+      // The exchange may have sent something, through the buffer in which a piece's bytes still lay.
+      cbor.load(bytes, length);
     }
     if (session.admit(frame.fields[0])) this.take(now, link, exchange);
     else counters.stale++;

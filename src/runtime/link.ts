@@ -56,6 +56,7 @@ export class Link implements Neighbour {
   private isSplit = false;
   /** The sequence number of the message's first frame. */
   private first = 0;
+  private acknowledged = 0;
   private retryAt = 0;
   private lastBytes = 0;
   /** Timeouts since the neighbour last answered, and a running mean of the tries that an answer takes. */
@@ -94,6 +95,10 @@ export class Link implements Neighbour {
     return this.state === REPEATING;
   }
 
+  get unacknowledged(): number {
+    return this.session.sent - this.acknowledged;
+  }
+
   get retryMs(): number {
     const holdMs = this.isSplit || this.mode === 'reliable' ? this.wire.holdMs : 0;
     return Math.max(this.retryMsMin, holdMs + this.roundTrip.overdueMs(this.lastBytes));
@@ -122,6 +127,7 @@ export class Link implements Neighbour {
     this.timeouts = 0;
     this.triesMax = TRIES_MAX;
     this.hellos = 0;
+    this.acknowledged = 0;
     this.inbound.reset(now);
     this.roundTrip.forgetTimed();
     this.pulse.role = UNWATCHED;
@@ -209,8 +215,8 @@ export class Link implements Neighbour {
   /** Returns true if this is the acknowledgement that the last message was waiting for. */
   takeAck(now: number, ack: number, heldMs: number): boolean {
     this.roundTrip.acknowledged(now, ack, heldMs);
-    if (this.state === NOTHING) return false;
-    if (ack < this.first) return false;
+    if (ack > this.acknowledged) this.acknowledged = ack;
+    if (this.state === NOTHING || ack < this.first) return false;
     this.answered();
     this.state = NOTHING;
     return true;
@@ -218,6 +224,7 @@ export class Link implements Neighbour {
 
   takeReceipt(now: number, ack: number, heldMs: number, missing: number, held: number): void {
     this.roundTrip.acknowledged(now, ack, heldMs);
+    if (ack > this.acknowledged) this.acknowledged = ack;
     if (this.state !== REPEATING || !this.isSplit || !this.splitter || ack < this.splitter.burstEnd) return;
     this.answered();
     this.splitter.takeReceipt(missing, held);

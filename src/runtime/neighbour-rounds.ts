@@ -13,6 +13,7 @@ export interface Consensus {
 }
 
 const DEGRADED = CLOCK_WORDS;
+const UNACKNOWLEDGED_MAX = 64;
 
 /** What one end knows of a link. */
 class Account {
@@ -117,7 +118,8 @@ export class NeighbourRounds extends Rounds {
     const account = this.accounts[from.slot];
     if (this.consensus) {
       if (message.words[DEGRADED] === 1) this.degraded = true;
-      if (stage !== this.stage) return;
+      // Totals start afresh in each stage, so a neighbour that cannot hear us would pull at every one.
+      if (stage !== this.stage || from.unacknowledged * this.upChance > UNACKNOWLEDGED_MAX) return;
     }
     if (stage < account.stage || (stage === account.stage && round <= account.round)) return;
     account.stage = stage;

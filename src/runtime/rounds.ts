@@ -15,6 +15,8 @@ export interface RoundRule {
   readonly values: Vector;
   /** Forgets all but the estimate x. */
   restart?(x: Vector): void;
+  /** New samples have changed the cost. */
+  remeasure?(): void;
   /** Writes the `values` that this stage mixes. */
   open?(x: Vector, stage: number): void;
   /** Called with `values` mixed. Writes the new estimate into x. */
@@ -141,7 +143,9 @@ export abstract class Rounds implements Exchange {
   }
 
   dataChanged(): void {
-    if (this.restarts.takeData(this.standing.x, this.stage)) this.gauge.measure();
+    if (!this.restarts.takeData(this.standing.x, this.stage)) return;
+    this.gauge.measure();
+    this.rule.remeasure?.();
   }
 
   protected greeted(now: number, neighbour: Neighbour): void {

@@ -29,6 +29,10 @@ export class Push implements RoundRule {
   restart(z: Vector): void {
     this.values.set(z);
     this.values[z.length] = 1;
+    this.remeasure();
+  }
+
+  remeasure(): void {
     this.cost.curvatureRangeInto(this.ownRange);
   }
 
