@@ -1,5 +1,5 @@
 import { hashText, scatter } from '../math/hash.ts';
-import { Random } from '../math/random.ts';
+import { GRID, Random } from '../math/random.ts';
 import type { Network, NetworkEvent } from '../scenario/scenario.ts';
 import { Wiring } from './wiring.ts';
 
@@ -43,8 +43,8 @@ export class Faults {
     if (arc < 0 || wiring.cut[arc] === 1) return 0;
     if (network.linkFailure > 0 && this.hasFailed(now, from, to)) return 0;
     if (network.burst !== undefined && this.isInBurst(now, arc, network.burst)) return 0;
-    if (wiring.delivery[arc] < 1 && this.random.uniform() >= wiring.delivery[arc]) return 0;
-    return network.duplicate > 0 && this.random.uniform() < network.duplicate ? 2 : 1;
+    if (wiring.delivery[arc] < 1 && this.random.below(GRID) >= wiring.delivery[arc] * GRID) return 0;
+    return network.duplicate > 0 && this.random.below(GRID) < network.duplicate * GRID ? 2 : 1;
   }
 
   /** How long one copy travels, in whole milliseconds. */
@@ -54,7 +54,7 @@ export class Faults {
 
   /** With the chance `corrupt`, flips some bits of one byte in place. */
   damage(bytes: Uint8Array, length: number): void {
-    if (this.network.corrupt > 0 && this.random.uniform() < this.network.corrupt) {
+    if (this.network.corrupt > 0 && this.random.below(GRID) < this.network.corrupt * GRID) {
       bytes[this.random.below(length)] ^= 1 + this.random.below(255);
     }
   }

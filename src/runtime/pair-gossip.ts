@@ -1,4 +1,4 @@
-import type { Random } from '../math/random.ts';
+import { GRID, type Random } from '../math/random.ts';
 import { isWithin, type Vector } from '../math/vector.ts';
 import { type Exchange, type ExchangeContext, IDLE_MS, type Links, type Neighbour } from './exchange.ts';
 import { type FleetGauge, GAUGE_VALUES } from './fleet-gauge.ts';
@@ -136,7 +136,8 @@ export class PairGossip implements Exchange {
   }
 
   private drawTick(now: number): void {
-    this.tickAt = now + Math.max(1, Math.round(-this.periodMs * Math.log(1 - this.random.uniform())));
+    const gapMs = -this.periodMs * Math.log(1 - this.random.below(GRID) / GRID);
+    this.tickAt = now + Math.max(1, Math.round(gapMs));
   }
 
   private begin(now: number): void {
