@@ -27,7 +27,8 @@ const SCENARIO = {
 };
 
 /** Three signing, checkpointing nodes follow sensors on MQTT. Memory in the last third is set against the middle third. */
-export async function measure({ minutes = 1 } = {}): Promise<Figure[]> {
+export async function measure(): Promise<Figure[]> {
+  const minutes = process.argv.includes('--quick') ? 1 : 10;
   const programs = new Programs();
   const broker = await startEmbeddedBroker();
   const sensors = connectBroker(broker, () => {});

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import type { NodeSettings } from '../firmware/start-node.ts';
 import { addBrokerFlags } from './broker-flags.ts';
@@ -28,6 +29,8 @@ export function register(program: Command): void {
 }
 
 async function run(file: string, settings: NodeSettings): Promise<void> {
+  // A node keeps almost nothing, and a young generation that grew would hold up to 48 MiB for life.
+  setFlagsFromString('--semi-space-growth-factor=1');
   const interruption = watchForInterruption();
   const { startNode } = await import('../firmware/start-node.ts');
   const device = await startNode(file, settings);

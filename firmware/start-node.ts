@@ -1,9 +1,9 @@
 import { InputError } from '../src/scenario/input-error.ts';
-import { loadScenario } from '../src/scenario/load-scenario.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
 import { listed } from '../src/scenario/wording.ts';
 import { Device, type DeviceOptions, type Part } from './device.ts';
 import { readSigner } from './frame-key.ts';
+import { loadApart } from './load-apart.ts';
 import { type BrokerAccess, type BrokerFlags, readBrokerAccess } from './mqtt/broker-access.ts';
 import { findNode, type PortPlan, pacedByPorts, planPorts, portlessNeighbours } from './port-plan.ts';
 import { createStatePrinter, logLine, printStateAsJson } from './state-printer.ts';
@@ -27,7 +27,7 @@ export interface NodeSettings extends BrokerFlags {
 export async function startNode(file: string, settings: NodeSettings): Promise<Device> {
   const access = readBrokerAccess(settings);
   const sign = readSigner(settings.keyFile);
-  const scenario = await loadScenario(file, { solver: settings.solver, only: settings.id });
+  const scenario = await loadApart(file, { solver: settings.solver, only: settings.id });
   const index = findNode(scenario, '--id', settings.id);
   const { baud, airRate } = settings;
   const ports = planPorts(scenario, index, settings.serial ?? [], { baud, airRate });

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { signerOf } from '../firmware/frame-key.ts';
 import type { NodeStatus } from '../src/runtime/standing.ts';
+import { targetOf } from '../src/scenario/data/target.ts';
 import { InputError } from '../src/scenario/input-error.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
 import { createAgent } from '../src/solvers/create-agent.ts';
@@ -75,7 +76,7 @@ export function startAgent(scenario: Scenario, index: number, { send, key, seed 
       const { samples } = scenario;
       if (!samples) throw new InputError(`${scenario.file} has no "samples" section, so it takes no rows.`);
       insistOnLength('features', features, samples.columns.length - 1);
-      return call(now, (ms) => agent.addSample(ms, features, samples.toTarget(target)));
+      return call(now, (ms) => agent.addSample(ms, features, targetOf(samples.target, target)));
     },
     reveal(now, a, b) {
       if (!plan.problem.revealedMax) {

@@ -8,6 +8,8 @@ const GOSSIP_TOLERANCE = 0.03;
 const FRAMES_MAX = 3_000_000;
 /** How long a tree solver is given after the last event, in seconds. */
 const TREE_TIME_MAX = 4 * 3600;
+/** `epoch` takes thousands of rounds. */
+const EPOCH_TIME_MAX = 20 * TREE_TIME_MAX;
 
 /** Solvers are drawn evenly, with more turns for those that `auto` picks. */
 const SOLVER_DRAWS: SolverName[] = [...SOLVERS, ...Array(7).fill('newton'), 'lbfgs', 'lbfgs', 'grp', 'push'];
@@ -139,7 +141,8 @@ export function filesOf(trial: Trial): { document: object; tables: Record<string
   }));
   const columns = { data: 'rows.csv', owner: 'node', features, target: 'y' };
   const wiring = links.length > 0 ? { links: 'links.csv' } : { topology: 'line' };
-  const time = trial.selfJudging ? (events.at(-1)?.at ?? 0) + TREE_TIME_MAX : undefined;
+  const timeMax = trial.solver === 'epoch' ? EPOCH_TIME_MAX : TREE_TIME_MAX;
+  const time = trial.selfJudging ? (events.at(-1)?.at ?? 0) + timeMax : undefined;
   const rows = trial.rows.flatMap((own, node) => own.map(({ a, y }) => [node, ...a, y]));
   return {
     document: {

@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { MqttClient } from 'mqtt';
 import { loneNumber } from '../../src/scenario/data/cell.ts';
+import { type TargetRule, targetOf } from '../../src/scenario/data/target.ts';
 import { InputError } from '../../src/scenario/input-error.ts';
 import type { SampleSource, Samples } from '../../src/scenario/scenario.ts';
 import { printable, quote, suggest } from '../../src/scenario/wording.ts';
@@ -124,7 +125,7 @@ export class Sampler {
   private sensorFor(column: string, source: SampleSource | undefined): Sensor {
     const { samples, id, board, client } = this.options;
     const place = `samples.columns.${printable(column)}`;
-    const convert = converter(source, column === samples.columns.at(-1) ? samples.toTarget : undefined);
+    const convert = converter(source, column === samples.columns.at(-1) ? samples.target : undefined);
     if (!source) {
       const maxAgeMs = Math.max(INPUT_AGE_MS_MIN, 3 * samples.everyMs);
       return new Sensor({ origin: 'standard input', maxAgeMs, lasting: false, convert });
@@ -152,17 +153,14 @@ export class Sampler {
   }
 }
 
-function converter(
-  source: SampleSource | undefined,
-  toTarget?: Samples['toTarget'],
-): (reading: unknown) => number {
+function converter(source: SampleSource | undefined, target?: TargetRule): (reading: unknown) => number {
   const { scale, offset } = source ?? { scale: 1, offset: 0 };
   return (reading) => {
     if (!['number', 'string', 'boolean'].includes(typeof reading)) return Number.NaN;
     const number = typeof reading === 'string' ? loneNumber(reading) : Number(reading);
     const value = scale * number + offset;
-    if (!toTarget) return value;
-    if (Number.isFinite(value)) return toTarget(value);
-    return typeof reading === 'string' ? toTarget(reading) : Number.NaN;
+    if (!target) return value;
+    if (Number.isFinite(value)) return targetOf(target, value);
+    return typeof reading === 'string' ? targetOf(target, reading) : Number.NaN;
   };
 }

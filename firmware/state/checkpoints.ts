@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Agent } from '../../src/runtime/agent.ts';
 import { DIVERGED_BEYOND } from '../../src/runtime/standing.ts';
+import { targetOf } from '../../src/scenario/data/target.ts';
 import { InputError } from '../../src/scenario/input-error.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import type { Log } from '../transport.ts';
@@ -140,7 +141,8 @@ function meaningOf({ variables, samples }: Scenario): string {
     return [column, source?.scale ?? 1, source?.offset ?? 0, source?.kind === 'device' ? source.read : ''];
   });
   // Targets are stored as labels or ranges, so the conversion is known by what it makes of a few readings.
-  const conversion = samples && [-60, 0, 1, 2].map((reading) => samples.toTarget(reading).toPrecision(6));
+  const conversion =
+    samples && [-60, 0, 1, 2].map((reading) => targetOf(samples.target, reading).toPrecision(6));
   return digest([variables, sensors, conversion]);
 }
 

@@ -95,6 +95,8 @@ export function planSolver(section: SolverSection, name: SolverName, tolerance: 
 }
 
 function defaultTolerance(solver: SolverName, { cost }: ProblemPlan): number {
+  // Its end is set by its own keys, far short of any gap that would be worth a default.
+  if (solver === 'epoch') return 0;
   if (!TREE_SOLVERS.some((name) => name === solver)) return 1e-3;
   return cost.kind === 'fit' && isHingeLoss(cost.loss) ? 1e-4 : 1e-8;
 }

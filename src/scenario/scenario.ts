@@ -1,5 +1,6 @@
 import type { DenseRows, Rows } from '../problems/problem-plan.ts';
 import type { NodePlan, SolverName } from '../solvers/node-plan.ts';
+import type { TargetRule } from './data/target.ts';
 
 // Nodes are named here by their place in `Scenario.ids`.
 
@@ -67,13 +68,12 @@ export interface Samples {
   columns: string[];
   /** A column without a source comes from standard input. */
   sources: Map<string, SampleSource>;
-  /** Turns a reading of the last column into the row's target: a label, a range or a number. NaN if it is none. */
-  toTarget(reading: number | string): number;
+  target: TargetRule;
   /** For each node, the rows of `problem.data` that `sim` and `up` feed it. Plans start with none. */
   replay: DenseRows[];
 }
 
-/** A scenario file, checked and resolved. */
+/** A scenario file, checked and resolved. It is plain data, but for what a custom module built. */
 export interface Scenario {
   file: string;
   name: string;

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { targetOf } from '../../src/scenario/data/target.ts';
 import { listsOf, load, refusal, rowsByNode } from './files.ts';
 
 const network = { topology: 'ring', nodes: 3 };
@@ -175,7 +176,11 @@ describe('with samples', () => {
 
   test('a device needs no recording, and reads labels as the file would', async () => {
     const { samples } = await load(live({}, { loss: 'logistic' }), {}, { only: '1' });
-    expect(['ON', 0, 'unavailable'].map(samples.toTarget)).toEqual([1, -1, NaN]);
+    expect(['ON', 0, 'unavailable'].map((reading) => targetOf(samples.target, reading))).toEqual([
+      1,
+      -1,
+      NaN,
+    ]);
   });
 
   test.for([

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import type { DenseRows, Rows, SparseRows } from '../../problems/problem-plan.ts';
-import { loneNumber } from '../data/cell.ts';
 import { sideOf } from '../data/labels.ts';
 import { readLibsvm } from '../data/libsvm.ts';
 import { readTable } from '../data/read-table.ts';
 import { pickRows, withWidth } from '../data/rows.ts';
+import type { TargetRule } from '../data/target.ts';
 import type { Place } from '../place.ts';
 import type { ProblemOf } from '../schema/problem-schema.ts';
 import { grouped, nearest, quote } from '../wording.ts';
@@ -72,9 +72,14 @@ function fromTable(fit: Fit, features: string[], target: string, place: Place, f
     return rowsOf(readTable(request, fleet.loading), shape);
   };
   const test = fit.test === undefined || fleet.only !== undefined ? undefined : readTest(fit.test);
-  const toTarget = (reading: number | string): number =>
-    fit.labelled ? sideOf(String(reading), fit.positive) : loneNumber(String(reading));
-  return { features, held, dealt, test, live: { columns: [...features, target], toTarget, replay: dealt } };
+  const rule: TargetRule = fit.labelled ? { kind: 'label', positive: fit.positive } : { kind: 'number' };
+  return {
+    features,
+    held,
+    dealt,
+    test,
+    live: { columns: [...features, target], target: rule, replay: dealt },
+  };
 }
 
 function fromLibsvm(fit: Fit, place: Place, fleet: Fleet): FitData {

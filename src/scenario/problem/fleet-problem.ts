@@ -24,5 +24,5 @@ export interface FleetProblem {
   agreed: unknown[];
   test?: Rows;
   /** For a problem made of named columns, which live samples can fill. */
-  live?: Pick<Samples, 'columns' | 'toTarget'> & { replay: DenseRows[] };
+  live?: Pick<Samples, 'columns' | 'target'> & { replay: DenseRows[] };
 }

@@ -1,5 +1,5 @@
 import type { LocatePlan } from '../../problems/problem-plan.ts';
-import { loneNumber } from '../data/cell.ts';
+import { type TargetRule, targetOf } from '../data/target.ts';
 import type { Place } from '../place.ts';
 import type { ProblemOf } from '../schema/problem-schema.ts';
 import { quote } from '../wording.ts';
@@ -7,26 +7,15 @@ import type { Fleet, FleetProblem } from './fleet-problem.ts';
 import { dealCostRows, numberColumns, type RowShape } from './table-rows.ts';
 
 interface Measure {
-  key: string;
   column: string;
-  toRange(value: number): number;
+  rule: TargetRule;
 }
 
 function measureOf({ range, signal, energy }: ProblemOf<'locate'>, place: Place): Measure {
   const measures: Measure[] = [];
-  if (range !== undefined) measures.push({ key: 'range', column: range, toRange: (value) => value });
-  if (signal) {
-    const { column, reference, exponent } = signal;
-    measures.push({
-      key: 'signal',
-      column,
-      toRange: (value) => 10 ** ((reference - value) / (10 * exponent)),
-    });
-  }
-  if (energy) {
-    const { column, source, exponent } = energy;
-    measures.push({ key: 'energy', column, toRange: (value) => (source / value) ** (1 / exponent) });
-  }
+  if (range !== undefined) measures.push({ column: range, rule: { kind: 'range' } });
+  if (signal) measures.push({ column: signal.column, rule: { kind: 'signal', ...signal } });
+  if (energy) measures.push({ column: energy.column, rule: { kind: 'energy', ...energy } });
   if (measures.length !== 1) throw place.error('give exactly one of "range", "signal" or "energy".');
   return measures[0];
 }
@@ -35,17 +24,13 @@ export function planLocate(locate: ProblemOf<'locate'>, place: Place, fleet: Fle
   const { position, sharpness, epsilon } = locate;
   if (position.length !== 2 && position.length !== 3)
     throw place.at('position').error(`expected 2 or 3 columns, but found ${position.length}.`);
-  const { key, column, toRange } = measureOf(locate, place);
-  const toTarget = (reading: number | string): number => {
-    const range = toRange(loneNumber(String(reading)));
-    return range >= 0 && range < Infinity ? range : NaN;
-  };
+  const { column, rule } = measureOf(locate, place);
   const shape: RowShape = {
     values: numberColumns(position, place.at('position')),
-    target: { name: column, place: place.at(key) },
+    target: { name: column, place: place.at(rule.kind) },
     targetsOf: (table, field) =>
       new Float64Array(table.count).map((_, row) => {
-        const range = toTarget(table.number(row, field));
+        const range = targetOf(rule, table.number(row, field));
         if (!Number.isNaN(range)) return range;
         throw table.error(row, `${table.number(row, field)} in ${quote(column)} gives no distance.`);
       }),
@@ -57,6 +42,6 @@ export function planLocate(locate: ProblemOf<'locate'>, place: Place, fleet: Fle
       (rows): LocatePlan => ({ kind: 'locate', rows, sharpness, epsilon, window: fleet.window }),
     ),
     agreed: [sharpness, epsilon],
-    live: { columns: [...position, column], toTarget, replay: dealt },
+    live: { columns: [...position, column], target: rule, replay: dealt },
   };
 }

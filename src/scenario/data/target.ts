@@ -1,0 +1,20 @@
+import { loneNumber } from './cell.ts';
+import { sideOf } from './labels.ts';
+
+/** What the last column of a row holds. */
+export type TargetRule =
+  | { kind: 'number' | 'range' }
+  | { kind: 'label'; positive?: string }
+  | { kind: 'signal'; reference: number; exponent: number }
+  | { kind: 'energy'; source: number; exponent: number };
+
+/** Turns a reading into a row's target: a number, a label of ±1, or a range. NaN if it is none. */
+export function targetOf(rule: TargetRule, reading: number | string): number {
+  if (rule.kind === 'label') return sideOf(String(reading), rule.positive);
+  const value = loneNumber(String(reading));
+  if (rule.kind === 'number') return value;
+  let range = value;
+  if (rule.kind === 'signal') range = 10 ** ((rule.reference - value) / (10 * rule.exponent));
+  if (rule.kind === 'energy') range = (rule.source / value) ** (1 / rule.exponent);
+  return range >= 0 && range < Infinity ? range : NaN;
+}
