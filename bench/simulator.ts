@@ -1,15 +1,10 @@
-import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { Encoder } from 'cbor-x/index-no-eval';
 import { Simulation } from '../sim/simulation.ts';
-import type { Result } from '../src/fleet/result.ts';
 import { loadScenario } from '../src/scenario/load-scenario.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
 import { createAgent } from '../src/solvers/create-agent.ts';
 import { bytesAllocatedBy } from './allocation.ts';
+import { inScratchFolder, timeSim } from './command.ts';
 import type { Figure } from './figure.ts';
 import { writeSyntheticFit } from './synthetic-fit.ts';
 
@@ -18,18 +13,12 @@ const LARGE_FLEET = 10_000;
 const FRAMES_A_BATCH = 400_000;
 /** Contenders take turns, so that a busy spell on the machine slows all alike. Each one's median counts. */
 const TURNS = 7;
-const PRINT_PEAK_MEMORY = "process.on('exit', () => console.error(process.resourceUsage().maxRSS))";
 
 /** Handles a batch of frames, and returns how many. */
 type Batch = () => number;
 
-export async function measure(): Promise<Figure[]> {
-  const folder = mkdtempSync(join(tmpdir(), 'motewise-bench-'));
-  try {
-    return [...(await measureFrames(folder)), ...measureGrid(folder)];
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+export function measure(): Promise<Figure[]> {
+  return inScratchFolder(async (folder) => [...(await measureFrames(folder)), ...measureGrid(folder)]);
 }
 
 async function measureFrames(folder: string): Promise<Figure[]> {
@@ -127,21 +116,14 @@ function nanosecondsAFrame(batch: Batch): number {
   return (1000 * (user + system)) / frames;
 }
 
-/** Through the command, in a process of its own, so that the peak is all that a user would see. */
 function measureGrid(folder: string): Figure[] {
   const network = { topology: 'grid', nodes: LARGE_FLEET, drop: 0.1 };
   const file = writeSyntheticFit(folder, { ...SHAPE, nodes: LARGE_FLEET }, { network });
-  const command = fileURLToPath(new URL('../cli/main.js', import.meta.url));
-  const { status, stdout, stderr } = spawnSync(
-    process.execPath,
-    ['--import', `data:text/javascript,${PRINT_PEAK_MEMORY}`, command, 'sim', file, '--json'],
-    { encoding: 'utf8', maxBuffer: 2 ** 28 },
-  );
-  if (status !== 0) throw new Error(`the grid did not converge: ${stderr}${stdout.slice(0, 300)}`);
-  const { solver, frames }: Result = JSON.parse(stdout);
+  const { result, peakMiB } = timeSim(file);
+  const { solver, frames } = result;
   const name = `simulator: 10,000-node grid, ${solver}, to convergence`;
   return [
-    { name, value: Number(stderr.trim().split('\n').at(-1)) / 1024, unit: 'MiB', target: { atMost: 1024 } },
+    { name, value: peakMiB, unit: 'MiB', target: { atMost: 1024 } },
     { name, value: frames, unit: 'frames' },
   ];
 }

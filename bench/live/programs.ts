@@ -5,10 +5,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import type { NodeState } from '../../firmware/node-state.ts';
+import { MOTEWISE } from '../command.ts';
 
-const MOTEWISE = fileURLToPath(new URL('../../cli/main.js', import.meta.url));
 const POLL_MS = 20;
 const WAIT_MS_MAX = 120_000;
 

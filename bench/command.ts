@@ -1,0 +1,31 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Result } from '../src/fleet/result.ts';
+
+export const MOTEWISE = fileURLToPath(new URL('../cli/main.js', import.meta.url));
+const PRINT_PEAK_MEMORY = "process.on('exit', () => console.error(process.resourceUsage().maxRSS))";
+
+export async function inScratchFolder<T>(work: (folder: string) => T | Promise<T>): Promise<T> {
+  const folder = mkdtempSync(join(tmpdir(), 'motewise-bench-'));
+  try {
+    return await work(folder);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+/** Runs `motewise sim` in a process of its own, so that the time and the peak are all that a user would see. */
+export function timeSim(file: string): { result: Result; seconds: number; peakMiB: number } {
+  const start = performance.now();
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    ['--import', `data:text/javascript,${PRINT_PEAK_MEMORY}`, MOTEWISE, 'sim', file, '--json'],
+    { encoding: 'utf8', maxBuffer: 2 ** 28 },
+  );
+  const seconds = (performance.now() - start) / 1000;
+  if (status !== 0) throw new Error(`${file} failed: ${stderr}${stdout.slice(0, 300)}`);
+  return { result: JSON.parse(stdout), seconds, peakMiB: Number(stderr.trim().split('\n').at(-1)) / 1024 };
+}
