@@ -17,6 +17,7 @@ const MOST_MU = 2;
 const BARE = 0;
 const TELLING = 1;
 const ASKING = 2;
+const CAUTION_MAX = 16;
 const EPOCH_MAX = WORD_MAX >> 2;
 
 /**
@@ -34,6 +35,7 @@ export class FleetGauge {
   /** For each neighbour, the form of the next message to it. */
   private readonly forms: Uint8Array;
   private readonly cost: Cost | undefined;
+  private caution = 1;
 
   /** Without a cost, as when the user has set the step, only the epoch travels. */
   constructor(arena: Arena, plan: LinkPlan, cost: Cost | undefined) {
@@ -59,7 +61,15 @@ export class FleetGauge {
     // A cost with kinks has no L. Its gradient is bounded, so no step can make it overflow.
     if (!(own[MOST_L] >= own[LEAST_MU] && own[MOST_L] < Infinity)) own[MOST_L] = own[LEAST_MU];
     own[MOST_MU] = own[LEAST_MU];
+    own[MOST_L] *= this.caution;
     this.widen(own, 0);
+  }
+
+  /** Overstates this node's L by about this factor from now on, which shortens the whole fleet's steps alike. */
+  shortenSteps(factor: number): void {
+    if (factor < 2 * this.caution || this.caution >= CAUTION_MAX) return;
+    this.caution *= 2;
+    this.measure();
   }
 
   /** Begins a new epoch, which every node that hears of it joins. */

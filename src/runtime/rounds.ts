@@ -13,6 +13,8 @@ import { DIVERGED_BEYOND, type Standing } from './standing.ts';
  */
 export interface RoundRule {
   readonly values: Vector;
+  /** Its momentum is so lightly damped that values which arrive rounds late can set it swinging. */
+  readonly fearsLag?: boolean;
   /** Forgets all but the estimate x. */
   restart?(x: Vector): void;
   /** New samples have changed the cost. */
@@ -219,6 +221,7 @@ export abstract class Rounds implements Exchange {
     const { all } = this.links;
     for (let slot = 0; slot < all.length; slot++) {
       if (this.listensTo(all[slot]) && this.silence.missed(slot)) this.restarts.noteFault();
+      if (this.rule.fearsLag) this.gauge.shortenSteps((all[slot].retryMs / this.periodMs) | 0);
     }
   }
 

@@ -10,7 +10,8 @@ import { LineSearch } from './line-search.ts';
 
 const ROUNDS_MAX = 20_000;
 const REFUSALS_MAX = 30;
-/** So many steps with no new low of the gradient, and none of the value, mean that rounding has won. */
+/** Steps with no new low of the gradient, and none of the value, before rounding is taken to have won. */
+const IDLE_STEPS_MIN = 10;
 const IDLE_STEPS_MAX = 100;
 const SMOOTHING_MIN = 1e-11;
 /** Few rows bend the cost as much as they could. This weight against l2 took the fewest rounds in trials. */
@@ -122,7 +123,7 @@ export class Lbfgs extends GradientSums {
     const left = this.distanceLeft();
     if (!this.kinked && left <= this.tolerance && this.tolerance > 0)
       return this.end(request, 'converged', x);
-    if (this.idleSteps > IDLE_STEPS_MAX) return this.giveUp(request);
+    if (this.idleSteps > Math.min(IDLE_STEPS_MIN + x.length, IDLE_STEPS_MAX)) return this.giveUp(request);
 
     memory.directionInto(direction, gradient);
     search.start();
@@ -167,10 +168,12 @@ export class Lbfgs extends GradientSums {
     return this.l2 === 0 ? this.memory.flattest < FLATNESS : fit.intercept && value < 1e-9 * this.l2;
   }
 
-  /** Further steps would gain nothing that doubles can hold, so the margin is not to be had. */
+  /** Further steps would gain nothing that doubles can hold, so the last step must vouch in place of the margin. */
   private giveUp(request: Parcel): Verdict | undefined {
     if (this.kinked) return this.sharpen(request);
-    const isNear = this.tolerance > 0 && this.distanceLeft() < Infinity && this.bareLeft <= this.tolerance;
+    const { tolerance } = this;
+    const isStill = norm(this.direction) <= tolerance * (norm(this.x) + SIZE_FLOOR);
+    const isNear = tolerance > 0 && this.bareLeft <= (isStill ? UNPROVEN_MARGIN : 1) * tolerance;
     return this.end(request, isNear || this.leastPull === 0 ? 'converged' : 'budget', this.x);
   }
 
@@ -185,6 +188,7 @@ export class Lbfgs extends GradientSums {
     this.searching = false;
     this.stretch = 1;
     this.idleSteps = 0;
+    this.bareLeft = Infinity;
     this.leastPull = Infinity;
     return this.ask(request, this.x, mu);
   }

@@ -6,6 +6,7 @@ import type { MixingPlan, SolverPlan } from './node-plan.ts';
 
 /** mD-NG: Jakovetić, Xavier and Moura, (18) and (19). Mixing x as well as y lets links fail. */
 export class Mdng implements RoundRule {
+  readonly fearsLag = true;
   /** y, then x. */
   readonly values: Vector;
   private readonly mixedY: Vector;
