@@ -165,6 +165,7 @@ export class Link implements Neighbour {
       return;
     }
     this.keep(message);
+    this.first = session.sent + 1;
     this.split(now);
   }
 
@@ -318,14 +319,14 @@ export class Link implements Neighbour {
 
   private split(now: number): void {
     if (!this.splitter) throw new Error('a message outgrew the frame buffer');
-    this.splitter.start(this.length);
+    // A repeat can outgrow the frame that first held it, and must not then pass for a new message.
+    this.splitter.start(this.length, this.first);
     if (this.mode === 'one-way') {
       this.splitter.sendAll();
       return;
     }
     this.state = REPEATING;
     this.isSplit = true;
-    this.first = this.session.sent + 1;
     this.expectAnswer(now, this.splitter.burst());
   }
 

@@ -49,10 +49,10 @@ export class Splitter {
     return this.session.sent + BURST_MAX - this.first > Math.max(256 * this.count, 0xffff);
   }
 
-  start(length: number): void {
+  start(length: number, first: number): void {
     this.length = length;
     this.count = Math.ceil(length / this.pieceBytes);
-    this.first = this.session.sent + 1;
+    this.first = first;
     this.missing = 0;
     this.held = 0;
   }

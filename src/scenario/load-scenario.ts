@@ -83,7 +83,7 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     mixing && [document.solver.weights ?? 'metropolis', mixing[0].consensus],
   ];
   const fingerprint = hashText(
-    JSON.stringify([ids, variables, document.problem.kind, problem.agreed, constrained, method]),
+    JSON.stringify([ids, variables, document.problem.kind, problem.agreed, constrained, method, mtu]),
   );
   const plans = ids.map(
     (id, index): NodePlan => ({

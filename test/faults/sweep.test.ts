@@ -2,9 +2,11 @@ import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { Auditor, Breach } from '../../bench/sweep/auditor.ts';
 import { minimise } from '../../bench/sweep/oracle.ts';
+import { runTrial } from '../../bench/sweep/run-trial.ts';
 import { drawTrial, fitOf } from '../../bench/sweep/trial.ts';
 import { coverOf, joinCovers } from '../../src/runtime/standing.ts';
 import { SOLVERS } from '../../src/solvers/node-plan.ts';
+import { scratch } from '../support/scratch.ts';
 
 const SEEDS = 300;
 const trials = Array.from({ length: SEEDS }, (_, i) => drawTrial(i + 1));
@@ -16,7 +18,17 @@ test('three hundred random fleets keep their promises', () => {
   expect(stdout).toMatch(new RegExp(`all\\W+${SEEDS}\\W+0\\W`));
 }, 240_000);
 
-test('those seeds draw every solver and every kind of fault', () => {
+test.each([
+  [1442, 'a piece that opens a session'],
+  [2025, 'samples that steepen the cost of a node with little weight'],
+  [3761, 'a consensus with a neighbour that cannot hear'],
+  [18_989, 'momentum on links that lag'],
+  [27_129, 'a repeat that outgrows its frame'],
+])('seed %d passes: %s', async (seed) => {
+  expect((await runTrial(seed, scratch()('.'))).failure).toBeUndefined();
+});
+
+test('the three hundred draw every solver and every kind of fault', () => {
   expect(new Set(trials.map(({ solver }) => solver))).toEqual(new Set(SOLVERS));
   const drawn = JSON.stringify(trials.map(({ weather, events }) => [weather, events]));
   const kinds =

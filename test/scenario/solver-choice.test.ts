@@ -77,6 +77,7 @@ test('the fingerprint follows what nodes must agree on, and nothing private', as
     fingerprint(few, { solver: 'grp' }),
     fingerprint(few, { solver: { name: 'grp', step: 0.1 } }),
     fingerprint(few, { network: { ...ring, nodes: [2, 1] } }),
+    fingerprint(few, { network: { ...ring, mtu: 57 } }),
   ]);
   expect(new Set(differing).size).toBe(differing.length);
   const elsewhere = await load(
