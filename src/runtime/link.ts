@@ -5,6 +5,7 @@ import { ACK, DATAGRAM, HELD_MAX, POST, RECEIPT, REPLY, writeMessage } from './f
 import { Inbound } from './inbound.ts';
 import type { NeighbourPlan } from './link-plan.ts';
 import type { Message } from './message.ts';
+import { Patience } from './patience.ts';
 import { Assembler, pieceBytesOn, Splitter } from './pieces.ts';
 import { Pulse, UNWATCHED } from './pulse.ts';
 import { RoundTrip } from './round-trip.ts';
@@ -22,13 +23,6 @@ const REPEATING = 1;
 /** It is sent again in place of any acknowledgement, so the neighbour's timer serves both. */
 const RIDING = 2;
 
-const BACKOFF_MAX = 4;
-/** A link is lost after this many times the tries that it usually needs, within the bounds below. */
-const PATIENCE = 16;
-const TRIES_MIN = 24;
-const TRIES_MAX = 256;
-/** The tries that are left once the host has reason to think that the neighbour has gone. */
-const TRIES_IN_DOUBT = 16;
 /** Past this loss, a second acknowledgement costs less than the repeats that it spares. */
 const LOSSY = 0.3;
 const EMPTY_MESSAGE = 0x80;
@@ -48,6 +42,7 @@ export class Link implements Neighbour {
   /** Hellos since the last session, and when the latest left. */
   hellos = 0;
   helloAt = 0;
+  private readonly patience = new Patience();
   private readonly retryMsMin: number;
   private readonly message: Uint8Array | undefined;
   private readonly splitter: Splitter | undefined;
@@ -59,10 +54,6 @@ export class Link implements Neighbour {
   private acknowledged = 0;
   private retryAt = 0;
   private lastBytes = 0;
-  /** Timeouts since the neighbour last answered, and a running mean of the tries that an answer takes. */
-  private timeouts = 0;
-  private usualTries = 4;
-  private triesMax = TRIES_MAX;
 
   constructor(
     arena: Arena,
@@ -124,8 +115,7 @@ export class Link implements Neighbour {
   /** Forgets what the last session carried. */
   reset(now: number): void {
     this.state = NOTHING;
-    this.timeouts = 0;
-    this.triesMax = TRIES_MAX;
+    this.patience.reset();
     this.hellos = 0;
     this.acknowledged = 0;
     this.inbound.reset(now);
@@ -195,7 +185,7 @@ export class Link implements Neighbour {
   }
 
   doubt(now: number): void {
-    this.triesMax = Math.min(this.triesMax, this.timeouts + TRIES_IN_DOUBT);
+    this.patience.doubt();
     this.probe(now);
   }
 
@@ -245,10 +235,9 @@ export class Link implements Neighbour {
   tick(now: number): boolean {
     const { inbound } = this;
     if (this.state === REPEATING && now >= this.retryAt) {
-      const triesMax = Math.min(Math.max(PATIENCE * this.usualTries, TRIES_MIN), this.triesMax);
-      if (++this.timeouts > triesMax || this.session.isSpent || (this.isSplit && this.splitter?.isOverAge)) {
+      if (this.patience.runsOut() || this.session.isSpent || (this.isSplit && this.splitter?.isOverAge)) {
         this.state = NOTHING;
-        this.timeouts = 0;
+        this.patience.reset();
         return false;
       }
       this.repeat(now, POST);
@@ -277,15 +266,9 @@ export class Link implements Neighbour {
     inbound.owesReceipt = false;
   }
 
-  /** Until the round trip is known, silence may mean that the line is full; afterwards it mostly means loss. */
-  private get backoff(): number {
-    return Math.min(1 + (this.timeouts >> (this.roundTrip.isMeasured ? 4 : 1)), BACKOFF_MAX);
-  }
-
   private answered(): void {
-    if (this.state === REPEATING) this.usualTries += (this.timeouts + 1 - this.usualTries) / 8;
-    this.timeouts = 0;
-    this.triesMax = TRIES_MAX;
+    if (this.state === REPEATING) this.patience.answered();
+    else this.patience.reset();
   }
 
   private keep(message: Message): void {
@@ -347,7 +330,7 @@ export class Link implements Neighbour {
   private expectAnswer(now: number, bytes: number): void {
     this.lastBytes = bytes;
     this.roundTrip.sent(now, this.session.sent, bytes);
-    this.retryAt = now + this.retryMs * this.backoff;
+    this.retryAt = now + this.retryMs * this.patience.backoff(this.roundTrip.isMeasured);
     this.wire.wakeBy(this.dueAt(now));
   }
 }

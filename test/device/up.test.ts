@@ -49,8 +49,10 @@ test.each(SOLVERS.filter((name) => name !== 'epoch'))(
 test('epoch separates two points at the widest margin on real processes', async () => {
   const data = scratch()('labels.csv');
   writeFileSync(data, 'node,u,y\n1,2,1\n2,-2,-1\n');
-  const result = await up(writeFleet(2, { problem: { loss: 'hinge', data }, solver: { name: 'epoch' } }));
-  expectAnswer(result, [0.5, 0], 0.02);
+  const sections = { problem: { loss: 'hinge', data }, network: { delay: 0 }, solver: { name: 'epoch' } };
+  const result = await up(writeFleet(2, sections));
+  expect(result).toMatchObject({ code: 0, status: 'budget' });
+  for (const { x } of result.nodes) expect(relativeError(x, [0.5, 0])).toBeLessThan(0.02);
 });
 
 needs('mosquitto')('every frame that a fleet sends through Mosquitto is counted', async () => {

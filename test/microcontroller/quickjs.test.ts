@@ -89,9 +89,9 @@ test.each(Object.entries(examples))(
       const overrides = solver.startsWith('d') ? { solver: { step: 1e-7 } } : {};
       const { plans } = await loadScenario(`examples/${name}/fleet.yaml`, { solver, overrides });
       const bundle = new Function(`${nodeScript(plans[0])} return motewise`)();
-      const expected = runFleet(Mote, plans, 1500);
+      const expected = runFleet(Mote, plans, 3000);
       expect(expected[0].x.some(Boolean)).toBe(true);
-      expect(runFleet(bundle.Mote, plans, 1500)).toEqual(expected);
+      expect(runFleet(bundle.Mote, plans, 3000)).toEqual(expected);
     }
   },
 );

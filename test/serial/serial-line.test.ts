@@ -133,7 +133,7 @@ needs('socat')('a port that another program holds is named as such', async () =>
 
 needs('socat')('a line that brings only noise asks about the baud rate, until a frame comes', async () => {
   const { a, b } = await openPair({ frameBytesMax: 4 });
-  for (let i = 0; i < 10; i++) a.say('no frame of this fleet');
+  for (let i = 0; i < 10; i++) a.say(`no frame of this fleet ${i}`);
   expect(await until(() => b.line.fault)).toContain('is the other end at 115200 baud too?');
   a.say('fine');
   await until(() => !b.line.fault);

@@ -1,0 +1,39 @@
+const BACKOFF_MAX = 4;
+/** A link is lost after this many times the tries that it usually needs, within the bounds below. */
+const MARGIN = 16;
+const TRIES_MIN = 24;
+const TRIES_MAX = 256;
+/** The tries that are left once the host has reason to think that the neighbour has gone. */
+const TRIES_IN_DOUBT = 16;
+
+/** How long a link goes on repeating a message that gets no answer. */
+export class Patience {
+  /** Timeouts since the neighbour last answered, and a running mean of the tries that an answer takes. */
+  private timeouts = 0;
+  private usualTries = 4;
+  private triesMax = TRIES_MAX;
+
+  /** Counts a timeout. Returns true if it is one too many. */
+  runsOut(): boolean {
+    return ++this.timeouts > Math.min(Math.max(MARGIN * this.usualTries, TRIES_MIN), this.triesMax);
+  }
+
+  /** Until the round trip is known, silence may mean that the line is full; afterwards it mostly means loss. */
+  backoff(isTimed: boolean): number {
+    return Math.min(1 + (this.timeouts >> (isTimed ? 4 : 1)), BACKOFF_MAX);
+  }
+
+  doubt(): void {
+    this.triesMax = Math.min(this.triesMax, this.timeouts + TRIES_IN_DOUBT);
+  }
+
+  answered(): void {
+    this.usualTries += (this.timeouts + 1 - this.usualTries) / 8;
+    this.reset();
+  }
+
+  reset(): void {
+    this.timeouts = 0;
+    this.triesMax = TRIES_MAX;
+  }
+}
