@@ -22,6 +22,8 @@ interface Series {
   curves: Progress[][];
   start: number;
   end: number;
+  /** The standard error of `end`. */
+  doubt: number;
 }
 
 function fileOf({ examples }: Settings, { nodes }: Fleet): string {
@@ -53,8 +55,10 @@ async function runFleet(settings: Settings, fleet: Fleet): Promise<Series[]> {
   );
   return variants.map(({ name }, i) => {
     const curves = runs.slice(i * seeds.length, (i + 1) * seeds.length).map((run) => run.curve);
-    const end = meanOf(curves.map((curve) => curve[curve.length - 1].meanSquaredDistance));
-    return { name, curves, start: curves[0][0].meanSquaredDistance, end };
+    const lasts = curves.map((curve) => curve[curve.length - 1].meanSquaredDistance);
+    const end = meanOf(lasts);
+    const doubt = Math.sqrt(meanOf(lasts.map((last) => (last - end) ** 2)) / lasts.length);
+    return { name, curves, start: curves[0][0].meanSquaredDistance, end, doubt };
   });
 }
 
@@ -92,8 +96,8 @@ function findingsOf(diminishing: Series[][], constant: Series[][]): Finding[] {
     })),
     {
       claim: 'Figure 3, 4 nodes: under a constant step the star does worst',
-      ours: ends([clique, ring, star]),
-      holds: star.end > 1.2 * Math.max(clique.end, ring.end),
+      ours: `${ends([clique, ring, star])}, with a standard error of ${numeral(star.doubt, 1)}`,
+      holds: [clique, ring].every(({ end, doubt }) => star.end - end > 3 * Math.hypot(doubt, star.doubt)),
     },
     {
       claim: 'Proposition 2: longer steps at the leaves cure the star',

@@ -16,7 +16,9 @@ export function headBytes(value: number): number {
   return value < 0x100 ? 2 : value < 0x10000 ? 3 : 5;
 }
 
-/** Unlike `set` on a `subarray`, this makes no garbage. */
+/** Beyond this, a copy is worth the one small view that it leaves as garbage. */
+const LOOP_BYTES_MAX = 4096;
+
 export function copyBytes(
   target: Uint8Array,
   to: number,
@@ -24,7 +26,8 @@ export function copyBytes(
   from: number,
   count: number,
 ): void {
-  for (let i = 0; i < count; i++) target[to + i] = source[from + i];
+  if (count > LOOP_BYTES_MAX) target.set(source.subarray(from, from + count), to);
+  else for (let i = 0; i < count; i++) target[to + i] = source[from + i];
 }
 
 /**
