@@ -7,6 +7,7 @@ import { Script, type Stage } from '../src/fleet/script.ts';
 import type { Agent } from '../src/runtime/agent.ts';
 import type { NetworkEvent, Scenario, Stop } from '../src/scenario/scenario.ts';
 import { FramePool } from './frame-pool.ts';
+import { checkHeapRoom } from './heap-room.ts';
 import { SimulatedNode } from './simulated-node.ts';
 import { TimingWheel } from './timing-wheel.ts';
 
@@ -49,6 +50,7 @@ export class Simulation implements Stage {
   private readonly lastProgress = { count: 0, steps: 0 };
 
   constructor(scenario: Scenario, options: SimulationOptions) {
+    checkHeapRoom(scenario);
     this.limits = scenario.stop;
     this.options = options;
     this.outsideNode = options.outside?.node ?? -1;

@@ -21,4 +21,6 @@ export const LIMITS = {
   newtonVariables: 500,
   controlVariables: 2_000,
   window: 1_000_000,
+  /** Over all the nodes that one process loads, as fleet-size.ts counts them. */
+  fleetNumbers: 50_000_000,
 } as const;

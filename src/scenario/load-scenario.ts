@@ -3,6 +3,7 @@ import * as v from 'valibot';
 import { hashText } from '../math/hash.ts';
 import { type MixingPlan, type NodePlan, ROUND_SOLVERS, type SolverName } from '../solvers/node-plan.ts';
 import { PROJECTING_SOLVERS } from './choose-solver.ts';
+import { checkFleetSize } from './fleet-size.ts';
 import { gossipLambda } from './gossip-lambda.ts';
 import { Loading } from './loading.ts';
 import { planMixing } from './mixing.ts';
@@ -100,6 +101,7 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
       solver: mixing ? { ...shared, mixing: mixing[index] } : shared,
     }),
   );
+  checkFleetSize(only === undefined ? plans : [plans[only]], place.at('network'));
   return {
     file,
     name: document.name ?? parse(file).name,

@@ -16,9 +16,9 @@ import { LIMITS } from '../limits.ts';
 import { type Key, Place } from '../place.ts';
 import { grouped, printable, quote } from '../wording.ts';
 
-/** Undoes what a web page or a word processor does to text that is copied from it. */
+/** Undoes what a web page or a word processor does to text that is copied from it, and drops JSON's comments. */
 function asTyped(line: string): string {
-  return line.startsWith('```')
+  return /^(```|\s*\/\/( |$))/.test(line)
     ? ''
     : line.replaceAll('\u00a0', ' ').replace(/(?<=^|[\s[{,])[“‘]([^"“”‘’]*)[”’]/g, '"$1"');
 }
