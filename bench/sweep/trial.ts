@@ -149,7 +149,7 @@ export function filesOf(trial: Trial): { document: object; tables: Record<string
       version: 1,
       problem: { kind: 'fit', loss, ...columns, intercept: false, l2, constraints },
       network: { ...wiring, nodes, ...trial.weather, events },
-      solver: { name: trial.solver, ...(trial.solver === 'epoch' && { finalSmoothing: 0.03 }) },
+      solver: { name: trial.solver },
       stop: { tolerance, frames: (trial.solver === 'epoch' ? 5 : 1) * FRAMES_MAX, time },
       samples,
     },

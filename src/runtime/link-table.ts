@@ -141,7 +141,9 @@ export class LinkTable implements Links {
     if (link.session.boot === formerBoot && this.mode !== 'one-way') {
       link.suspicion.raise('twin', now + TWIN_PERIODS * this.wire.plan.periodMs);
     }
-    exchange.linkOpened(now, link, boot !== 0 && boot !== link.session.boot);
+    const rebooted = boot !== 0 && boot !== link.session.boot;
+    if (rebooted) link.patience.excuse();
+    exchange.linkOpened(now, link, rebooted);
   }
 
   private suspect(now: number, link: Link, trouble: Trouble): void {

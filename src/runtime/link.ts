@@ -36,13 +36,13 @@ export class Link implements Neighbour {
   readonly inbound: Inbound;
   readonly roundTrip = new RoundTrip();
   readonly pulse = new Pulse();
+  readonly patience = new Patience();
   readonly suspicion = new Suspicion();
   /** The neighbour's greetings are ignored until then. */
   heldUntil = 0;
   /** Hellos since the last session, and when the latest left. */
   hellos = 0;
   helloAt = 0;
-  private readonly patience = new Patience();
   private readonly retryMsMin: number;
   private readonly message: Uint8Array | undefined;
   private readonly splitter: Splitter | undefined;

@@ -1,7 +1,7 @@
 const BACKOFF_MAX = 4;
 /** A link is lost after this many times the tries that it usually needs, within the bounds below. */
 const MARGIN = 16;
-const TRIES_MIN = 24;
+const TRIES_MIN = 32;
 const TRIES_MAX = 256;
 /** The tries that are left once the host has reason to think that the neighbour has gone. */
 const TRIES_IN_DOUBT = 16;
@@ -11,11 +11,21 @@ export class Patience {
   /** Timeouts since the neighbour last answered, and a running mean of the tries that an answer takes. */
   private timeouts = 0;
   private usualTries = 4;
+  private triesMin = TRIES_MIN;
   private triesMax = TRIES_MAX;
 
   /** Counts a timeout. Returns true if it is one too many. */
   runsOut(): boolean {
-    return ++this.timeouts > Math.min(Math.max(MARGIN * this.usualTries, TRIES_MIN), this.triesMax);
+    const tries = Math.min(Math.max(MARGIN * this.usualTries, this.triesMin), this.triesMax);
+    if (++this.timeouts <= tries) return false;
+    // If the same boot comes back, this was a fade, and the next must not cost the fleet its solve again.
+    this.triesMin = Math.min(2 * this.timeouts, TRIES_MAX);
+    return true;
+  }
+
+  /** The neighbour had really gone, so its silence says nothing of the link. */
+  excuse(): void {
+    this.triesMin = TRIES_MIN;
   }
 
   /** Until the round trip is known, silence may mean that the line is full; afterwards it mostly means loss. */

@@ -22,6 +22,7 @@ test.each([
   [1442, 'a piece that opens a session'],
   [2025, 'samples that steepen the cost of a node with little weight'],
   [3761, 'a consensus with a neighbour that cannot hear'],
+  [4002, 'fades that outlast the first patience of a link'],
   [18_989, 'momentum on links that lag'],
   [27_129, 'a repeat that outgrows its frame'],
 ])('seed %d passes: %s', async (seed) => {
