@@ -56,10 +56,12 @@ function budgetTable(solvers: SolverRecord[], cost: CostName): string {
   const shown = [...new Set(steps.map((step) => first + Math.round(step)))];
   const label = (spent: number): string =>
     cost === 'bytes' ? byteSize(spent) : `${countText(spent)} ${cost}`;
-  const rows = solvers.map(({ solver, errorAfter }) => [
-    solver,
-    ...shown.map((place) => spreadText(errorAfter[cost][place].error, errorText)),
-  ]);
+  // A run that a limit cut short says nothing of what more would have bought.
+  const cell = (record: SolverRecord, place: number): string =>
+    record.statuses.budget && budgets[place] > record[cost].max
+      ? 'not run'
+      : spreadText(record.errorAfter[cost][place].error, errorText);
+  const rows = solvers.map((record) => [record.solver, ...shown.map((place) => cell(record, place))]);
   return alignedRows([['error after', ...shown.map((place) => label(budgets[place]))], ...rows]);
 }
 

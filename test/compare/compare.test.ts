@@ -67,6 +67,21 @@ test('without --solvers, all that fit the problem run, and the rest are named', 
   expect(readFileSync(report, 'utf8')).toContain('drp');
 });
 
+test('no error is shown for a budget that a limit kept a solver from', async () => {
+  const file = levels({ stop: { tolerance: 1e-9 } });
+  const { stdout } = await motewise(
+    'compare',
+    file,
+    '--solvers',
+    'newton,grp',
+    '--runs',
+    '2',
+    '--frames',
+    '2000',
+  );
+  expect(stdout).toMatch(/10K frames\nnewton[^a-df-z]+\ngrp.*not run\n/);
+});
+
 test('a solver that diverges is shown so, beside one that does not', async () => {
   const file = levels({ solver: { step: 50 } });
   const { stdout } = await motewise('compare', file, '--solvers', 'auto,newton,grp', '--runs', '2');

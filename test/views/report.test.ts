@@ -70,7 +70,7 @@ inBrowser('faults are marked on the curves, and the slider shows them on the net
   const made = await report(levelFleet({ a: [1], b: [2], c: [3], d: [10] }, { events }));
   expect(made.verdict.answer).toBe('The answer: the level of depth is 2.');
   expect(made.charts[0].marks).toEqual([
-    { at: 2, label: 'd crashes' },
+    { at: 2, label: 'node d crashes' },
     { at: 40, label: '1 link cut' },
     { at: 80, label: 'links heal' },
   ]);
