@@ -86,15 +86,6 @@ export class Simulation implements Stage {
     this.now = Math.max(this.now, Math.floor(untilMs));
   }
 
-  /** When `advance` next has something to do. */
-  nextDueMs(): number {
-    return Math.min(
-      this.wheel.firstDueMs(),
-      this.script.dueMs(),
-      this.status ? Infinity : Math.ceil(this.limits.timeMs),
-    );
-  }
-
   /** Puts a frame from the outside node on the network, at the time to which the run has advanced. */
   inject(to: number, frame: Uint8Array, length: number): void {
     if (this.liveViews[this.outsideNode].up) this.transmit(this.outsideNode, to, frame, length);

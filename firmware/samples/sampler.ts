@@ -46,7 +46,7 @@ export async function startSampler(options: SamplerOptions): Promise<Sampler> {
 }
 
 /** Puts the columns' latest readings together into rows, and only when every one is sound. */
-export class Sampler {
+class Sampler {
   private readonly options: SamplerOptions;
   private readonly sensors = new Map<string, Sensor>();
   private readonly closers: (() => unknown)[] = [];

@@ -9,6 +9,9 @@ import type { Standing } from './standing.ts';
 /** The longest sleep. An idle timer is set this far ahead: an infinite one would be boxed at every call. */
 export const IDLE_MS = 3_600_000;
 
+/** A neighbour that has acknowledged none of this many frames is taken not to hear us. */
+export const UNACKNOWLEDGED_MAX = 64;
+
 /** What an exchange may know of one neighbour. */
 export interface Neighbour {
   /** Its place in `Links.all` and `LinkPlan.neighbours`. */

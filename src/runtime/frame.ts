@@ -23,7 +23,7 @@ export const PIECE = 5;
 /** sequence, ack, held, the first missing piece, a bit for each piece after it */
 export const RECEIPT = 6;
 
-export const FIELD_COUNTS = [4, 3, 4, 4, 3, 3, 5];
+const FIELD_COUNTS = [4, 3, 4, 4, 3, 3, 5];
 const ITEM_COUNTS = [9, 9, 10, 10, 8, 9, 10];
 
 /** `held` saturates here, and then says nothing of the round trip. */

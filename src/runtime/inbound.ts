@@ -3,7 +3,7 @@ import { type Assembler, POLL } from './pieces.ts';
 import type { Wire } from './wire.ts';
 
 // What a frame brought.
-export const NO_MESSAGE = 0;
+const NO_MESSAGE = 0;
 /** It is in `wire.frame.message`. */
 export const NEW_MESSAGE = 1;
 export const OLD_MESSAGE = 2;

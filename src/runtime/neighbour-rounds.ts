@@ -1,5 +1,5 @@
 import type { Vector } from '../math/vector.ts';
-import type { Neighbour } from './exchange.ts';
+import { type Neighbour, UNACKNOWLEDGED_MAX } from './exchange.ts';
 import type { Message } from './message.ts';
 import { CLOCK_WORDS, ROUND, type RoundContext, type RoundRule, Rounds, STAGE } from './rounds.ts';
 
@@ -13,7 +13,6 @@ export interface Consensus {
 }
 
 const DEGRADED = CLOCK_WORDS;
-const UNACKNOWLEDGED_MAX = 64;
 
 /** What one end knows of a link. */
 class Account {
@@ -118,9 +117,10 @@ export class NeighbourRounds extends Rounds {
     const account = this.accounts[from.slot];
     if (this.consensus) {
       if (message.words[DEGRADED] === 1) this.degraded = true;
-      // Totals start afresh in each stage, so a neighbour that cannot hear us would pull at every one.
-      if (stage !== this.stage || from.unacknowledged * this.upChance > UNACKNOWLEDGED_MAX) return;
+      if (stage !== this.stage) return;
     }
+    // A neighbour that cannot hear us would pull at each consensus afresh, and drag on any momentum.
+    if (from.unacknowledged * this.upChance > UNACKNOWLEDGED_MAX) return;
     if (stage < account.stage || (stage === account.stage && round <= account.round)) return;
     account.stage = stage;
     account.round = round;

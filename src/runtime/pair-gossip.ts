@@ -1,6 +1,13 @@
 import { GRID, type Random } from '../math/random.ts';
 import { isWithin, type Vector } from '../math/vector.ts';
-import { type Exchange, type ExchangeContext, IDLE_MS, type Links, type Neighbour } from './exchange.ts';
+import {
+  type Exchange,
+  type ExchangeContext,
+  IDLE_MS,
+  type Links,
+  type Neighbour,
+  UNACKNOWLEDGED_MAX,
+} from './exchange.ts';
 import { type FleetGauge, GAUGE_VALUES } from './fleet-gauge.ts';
 import { Message, WORD_MAX } from './message.ts';
 import type { Restarts } from './restarts.ts';
@@ -164,7 +171,11 @@ export class PairGossip implements Exchange {
 
   private request(now: number, partner: Neighbour): void {
     this.wakeAt = now + partner.retryMs;
-    if (partner.sending) return;
+    if (partner.sending) {
+      // Pieces that a neighbour cannot hear would hold up the node's exchanges with all the others too.
+      if (partner.unacknowledged > UNACKNOWLEDGED_MAX) this.triesLeft = 0;
+      return;
+    }
     const account = this.accounts[partner.slot];
     account.asked = true;
     this.triesLeft--;

@@ -1,6 +1,6 @@
 import type { Arena } from '../math/arena.ts';
 import { triangleLength } from '../math/triangle.ts';
-import { copyFrom, dot, largest, norm, scale, type Vector, weightedNorm } from '../math/vector.ts';
+import { copyFrom, dot, largest, scale, type Vector, weightedNorm } from '../math/vector.ts';
 import { NewtonCuts } from './newton-cuts.ts';
 import { NewtonModel } from './newton-model.ts';
 
@@ -104,9 +104,5 @@ export class NewtonStep {
   /** After `findUndetermined`: picks, among equal answers, the one whose first `counted` entries are least. */
   shorten(answer: Vector, counted: number): void {
     if (this.basis.length > 0) this.model.shorten(answer, counted, this.undetermined, this.basis);
-  }
-
-  get length(): number {
-    return norm(this.step);
   }
 }

@@ -25,6 +25,7 @@ test.each([
   [4002, 'fades that outlast the first patience of a link'],
   [18_989, 'momentum on links that lag'],
   [27_129, 'a repeat that outgrows its frame'],
+  [31_355, 'a split request to a neighbour that cannot hear'],
 ])('seed %d passes: %s', async (seed) => {
   expect((await runTrial(seed, scratch()('.'))).failure).toBeUndefined();
 });

@@ -140,6 +140,21 @@ test.each([
   expect(gap(x, expected)).toBeLessThan(1e-12);
 });
 
+test('a growing batch makes start · growth^(k − 1) projections, up to the size of the table', () => {
+  const rows = dense(Array.from({ length: 20 }, (_, i) => [1, i]));
+  const problem = build(planOf(1, NONE, [{ kind: 'halfspaces', rows }]));
+  const counts = [1, 2, 3, 4, 5].map((k) => {
+    let draws = 0;
+    const random = { below: () => draws++ % 20 };
+    new Projector(new Arena(), problem, { start: 2, growth: 2, projection: 'last' }, random).project(
+      Float64Array.of(0),
+      k,
+    );
+    return draws;
+  });
+  expect(counts).toEqual([2, 4, 8, 16, 20]);
+});
+
 test("DrSVM's projection on a row's two halfspaces is that of the QP", () => {
   const random = new Random('hinge rows');
   for (let draw = 0; draw < 5000; draw++) {

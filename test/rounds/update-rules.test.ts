@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { gap, nearestByBruteForce } from '../problems/plans.ts';
 import { bothWays, iteratesOf, scenarioOf } from './fleets.ts';
 
 // The papers' matrix forms. A fleet's state is a matrix with one row for each node.
@@ -108,6 +109,44 @@ describe('on perfect links, every iterate is that of the paper', () => {
     };
     const solver = { name: 'drp', step: { scale: 0.4, power: 1 } };
     expect(await expectIterates(solver, next, { constraints: [HALFSPACE] })).toBe(ITERATIONS);
+  });
+
+  test('drp on a hinge loss is DrSVM, whose slacks are never mixed', async () => {
+    const [features, labels] = [
+      [0.5, -1, 2, 0.3, -0.2],
+      [1, -1, 1, -1, 1],
+    ];
+    const rows = nodes.map((i) => `${i},${features[i]},${labels[i]}`);
+    const { iterates } = iteratesOf(
+      await scenarioOf({
+        files: { 'rows.csv': ['node,u,y', ...rows].join('\n') },
+        arcs: bothWays(LINKS),
+        problem: {
+          kind: 'fit',
+          loss: 'hinge',
+          l2: 2,
+          data: 'rows.csv',
+          owner: 'node',
+          features: ['u'],
+          target: 'y',
+        },
+        solver: { name: 'drp', step: { scale: 1, power: 1 } },
+        stop: { tolerance: 0, iterations: ITERATIONS },
+      }),
+    );
+    // Each row of the state is w and then the slack of that node's one example, and C is 1/2.
+    let state = nodes.map(() => [0, 0, 0]);
+    for (let k = 1; k < ITERATIONS; k++) {
+      const mixed = times(METROPOLIS, state);
+      state = nodes.map((i) => {
+        const moved = [...mixed[i].slice(0, 2).map((w) => w - w / (N * k)), state[i][2] - 0.5 / k];
+        return nearestByBruteForce(moved, [
+          [-labels[i] * features[i], -labels[i], -1, -1],
+          [0, 0, -1, 0],
+        ]);
+      });
+      for (const i of nodes) expect(gap(iterates[i][k - 1], state[i])).toBeLessThan(1e-8);
+    }
   });
 
   test('dgd takes its gradient before mixing', async () => {
