@@ -35,7 +35,9 @@ export class Splitter {
   private missing = 0;
   /** Bit i is set if the receiver has piece `missing + 1 + i`. */
   private held = 0;
-  private lastPolled = 0;
+  private burstLast = 0;
+  /** The piece that the next probe sends. */
+  private probed = 0;
 
   constructor(
     private readonly wire: Wire,
@@ -73,26 +75,37 @@ export class Splitter {
     let bytes = 0;
     let waiting = this.missing;
     for (let index = waiting + 1, sent = 1; index < end && sent < BURST_MAX; index++) {
-      if (this.held & (1 << (index - this.missing - 1))) continue;
+      if (this.isHeld(index)) continue;
       bytes += this.send(waiting, 0);
       waiting = index;
       sent++;
     }
     bytes += this.send(waiting, POLL);
+    this.burstLast = waiting;
+    this.probed = waiting;
     this.burstEnd = this.session.sent;
     return bytes;
   }
 
-  /** After silence, one piece asks what arrived. The burst's last is the one most likely to be missing. */
+  /**
+   * After silence, one piece asks what arrived. The burst's last is the one most likely to be missing;
+   * further probes go through the others in turn, so that on a bad link each of them may fill a gap.
+   */
   probe(): number {
-    return this.send(this.lastPolled, POLL);
+    const index = this.probed;
+    do this.probed = this.probed > this.missing ? this.probed - 1 : this.burstLast;
+    while (this.isHeld(this.probed));
+    return this.send(index, POLL);
+  }
+
+  private isHeld(index: number): boolean {
+    return index > this.missing && ((this.held >> (index - this.missing - 1)) & 1) === 1;
   }
 
   private send(index: number, poll: number): number {
     const { wire, session } = this;
     const from = index * this.pieceBytes;
     const bytes = Math.min(this.pieceBytes, this.length - from);
-    if (poll) this.lastPolled = index;
     session.begin(PIECE);
     wire.field(session.sent + 1 - this.first);
     wire.field(4 * index + (index === this.count - 1 ? LAST : 0) + poll);

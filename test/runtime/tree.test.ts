@@ -12,7 +12,7 @@ test.each([
   ['greenhouse', {}, 547, 27592],
   ['greenhouse', { drop: 0 }, 365, 19864],
   ['greenhouse', { topology: 'clique', drop: 0.5 }, 1645, 70086],
-  ['greenhouse', { mtu: 57 }, 1115, 35671],
+  ['greenhouse', { mtu: 57 }, 1089, 35332],
   ['control', {}, 248, 38130],
   ['locate', {}, 1414, 53391],
   ['svm', {}, 12787, 29309729],
