@@ -39,7 +39,7 @@ export const ROUND = 1;
 export const CLOCK_WORDS = 2;
 
 /** A node that is further behind than this skips the stages between. */
-const CATCH_UP_MAX = 32;
+const CATCH_UP_MAX = 512;
 const STAGE_MAX = 1 << 29;
 
 /**
@@ -123,6 +123,7 @@ export abstract class Rounds implements Exchange {
     if (fresh) this.beginEpoch(stage);
     if (this.silence.heard(from.slot)) this.restarts.noteFault();
     if (gauge.epochOf(message) !== gauge.epoch) return true;
+    if (this.rule.fearsLag) gauge.shortenSteps((this.stage - stage) >> 2);
     const ahead = stage > this.stage || (stage === this.stage && round > this.round);
     if (ahead && !fresh) this.catchUp(stage);
     // Catching up may have begun an epoch.
@@ -221,7 +222,6 @@ export abstract class Rounds implements Exchange {
     const { all } = this.links;
     for (let slot = 0; slot < all.length; slot++) {
       if (this.listensTo(all[slot]) && this.silence.missed(slot)) this.restarts.noteFault();
-      if (this.rule.fearsLag) this.gauge.shortenSteps((all[slot].retryMs / this.periodMs) | 0);
     }
   }
 
