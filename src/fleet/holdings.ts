@@ -38,12 +38,7 @@ export class Holdings {
 
   /** The answer is remembered for this very array of nodes, until some node's rows change. */
   optimumOf(nodes: number[]): Optimum {
-    let optimum = this.optima.get(nodes);
-    if (!optimum) {
-      optimum = solvePooled(nodes.map((node) => this.planOf(node)));
-      this.optima.set(nodes, optimum);
-    }
-    return optimum;
+    return this.optima.get(nodes) ?? this.solve(nodes);
   }
 
   costAt(nodes: number[], x: Vector): number {
@@ -52,6 +47,12 @@ export class Holdings {
 
   violationAt(nodes: number[], x: Vector): number {
     return nodes.reduce((worst, node) => Math.max(worst, this.problemOf(node).constraints.violation(x)), 0);
+  }
+
+  private solve(nodes: number[]): Optimum {
+    const optimum = solvePooled(nodes.map((node) => this.planOf(node)));
+    this.optima.set(nodes, optimum);
+    return optimum;
   }
 
   private changed(node: number): void {

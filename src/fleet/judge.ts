@@ -21,6 +21,12 @@ interface Part {
   cover: number;
 }
 
+interface Layout {
+  up: number[];
+  parts: Part[];
+  partOf: Part[];
+}
+
 /** Decides when a run is over and what came of it, for the simulator and for `up`. No agent sees it. */
 export class Judge {
   readonly holdings: Holdings;
@@ -34,7 +40,7 @@ export class Judge {
   private readonly isUp: boolean[];
   private eventsLeft: number;
   private rowsLeft: number;
-  private layout: { up: number[]; parts: Part[]; partOf: Part[] } | undefined;
+  private arranged: Layout | undefined;
   /** The place in `up` of the node that last kept the run going. The next search starts there. */
   private holdout = 0;
   private recheckAtMs = 0;
@@ -56,7 +62,7 @@ export class Judge {
 
   /** The nodes that are up: the same array until the next event. */
   get up(): number[] {
-    return this.arrange().up;
+    return this.layout.up;
   }
 
   /** Call once for each of the scenario's events, as it happens. */
@@ -65,7 +71,7 @@ export class Judge {
     this.wiring.apply(event);
     if (event.kind === 'crash' || event.kind === 'restart') this.isUp[event.node] = event.kind === 'restart';
     if (event.kind === 'restart') this.holdings.wipe(event.node);
-    this.layout = undefined;
+    this.arranged = undefined;
     this.holdout = 0;
   }
 
@@ -98,8 +104,10 @@ export class Judge {
    */
   settled(now: number, views: readonly NodeView[]): FleetStatus | undefined {
     if (this.eventsLeft > 0 || this.rowsLeft > 0) return undefined;
-    const { up, parts, partOf } = this.arrange();
-    if (!this.selfJudging && up.some((node) => views[node].status === 'diverged')) return 'diverged';
+    const { up, parts, partOf } = this.layout;
+    for (let i = 0; i < up.length && !this.selfJudging; i++) {
+      if (views[up[i]].status === 'diverged') return 'diverged';
+    }
     for (let passed = 0; passed < up.length; passed++) {
       const node = up[this.holdout];
       if (node !== this.unseen && !this.hasFinished(views[node], partOf[node])) return undefined;
@@ -116,7 +124,7 @@ export class Judge {
     this.recheckAtMs = 0;
     if (this.divergedNodes(views).length > 0) return 'diverged';
     if (this.eventsLeft > 0) return 'budget';
-    return this.settled(now, views) ?? (this.arrange().parts.length === 1 ? 'budget' : 'partitioned');
+    return this.settled(now, views) ?? (this.layout.parts.length === 1 ? 'budget' : 'partitioned');
   }
 
   result(status: FleetStatus, now: number, views: readonly NodeView[], seed: number): Result {
@@ -127,7 +135,7 @@ export class Judge {
     const mean = meanOf(estimates, scenario.variables.length);
     const findings: Findings = {
       status,
-      parts: this.arrange().parts.map((part) => part.nodes),
+      parts: this.layout.parts.map((part) => part.nodes),
       limit: limitReached(this.scenario.stop, now, totals),
       eventsLeft: this.eventsLeft,
       ownEnd: this.selfJudging && status === 'budget' && this.settled(now, views) === 'budget',
@@ -163,8 +171,13 @@ export class Judge {
     return nodes.filter((node) => node !== this.unseen).map((node) => views[node].x);
   }
 
-  private arrange(): NonNullable<Judge['layout']> {
-    if (this.layout) return this.layout;
+  // Apart from `arrange`, whose closures would cost an allocation at every call.
+  private get layout(): Layout {
+    this.arranged ??= this.arrange();
+    return this.arranged;
+  }
+
+  private arrange(): Layout {
     const { network, solver } = this.scenario;
     const { wiring } = this;
     const up = this.isUp.flatMap((isUp, node) => (isUp ? [node] : []));
@@ -180,8 +193,7 @@ export class Judge {
     }));
     const partOf = new Array<Part>(this.isUp.length);
     for (const part of parts) for (const node of part.nodes) partOf[node] = part;
-    this.layout = { up, parts, partOf };
-    return this.layout;
+    return { up, parts, partOf };
   }
 
   private hasFinished(view: NodeView, part: Part): boolean {
@@ -210,7 +222,7 @@ export class Judge {
     if (now < this.recheckAtMs) return false;
     const { holdings } = this;
     const { tolerance } = this.scenario.stop;
-    const optimal = this.arrange().parts.every((part) => {
+    const optimal = this.layout.parts.every((part) => {
       if (this.flawOf(part)) return true;
       const { x, unique, objective } = holdings.optimumOf(part.nodes);
       if (unique) return true;
