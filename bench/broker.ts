@@ -101,8 +101,8 @@ export async function measure(): Promise<Figure[]> {
       figure('frames to converge', solving.inbox.messages / nodes, 'a node'),
       figure('their MQTT bytes', solving.inbox.bytes / nodes, 'a node'),
       figure('states to converge', solving.state.messages / nodes, 'a node'),
-      figure('settled frames', tallies.inbox.messages * aMinute, 'a node and minute'),
-      figure('settled states', tallies.state.messages * aMinute, 'a node and minute'),
+      figure('frames just after', tallies.inbox.messages * aMinute, 'a node and minute'),
+      figure('states just after', tallies.state.messages * aMinute, 'a node and minute'),
       figure('MQTT bytes of a state', tallies.state.bytes / tallies.state.messages, 'bytes'),
       figure(
         "the broker's time a message",

@@ -9,6 +9,7 @@ import type { Figure } from './figure.ts';
 import { writeSyntheticFit } from './synthetic-fit.ts';
 
 const SHAPE = { rowsPerNode: 20, variables: 10 };
+const MIDDLING_FLEET = 1000;
 const LARGE_FLEET = 10_000;
 const FRAMES_A_BATCH = 400_000;
 /** Contenders take turns, so that a busy spell on the machine slows all alike. Each one's median counts. */
@@ -24,9 +25,10 @@ export function measure(): Promise<Figure[]> {
 async function measureFrames(folder: string): Promise<Figure[]> {
   const ring = await gossipRing(folder, 10);
   const small = simulated(ring);
-  const batches = [small, recoded(gossipFrame(ring)), simulated(await gossipRing(folder, LARGE_FLEET))];
+  const batches = [small, recoded(gossipFrame(ring))];
+  for (const nodes of [MIDDLING_FLEET, LARGE_FLEET]) batches.push(simulated(await gossipRing(folder, nodes)));
   const turns = Array.from({ length: 1 + TURNS }, () => batches.map(nanosecondsAFrame)).slice(1);
-  const [smallNs, codecNs, largeNs] = batches.map(
+  const [smallNs, codecNs, middlingNs, largeNs] = batches.map(
     (_, batch) => turns.map((turn) => turn[batch]).sort((a, b) => a - b)[TURNS >> 1],
   );
   let frames = 0;
@@ -47,6 +49,7 @@ async function measureFrames(folder: string): Promise<Figure[]> {
       baseline: { name: "cbor-x's encode and decode of it", value: codecNs },
       target: { atMost: codecNs / 2 },
     },
+    { name: 'simulator: a whole frame, 1,000 nodes', value: middlingNs, unit: 'ns' },
     {
       name: 'simulator: a whole frame, 10,000 nodes',
       value: largeNs,
