@@ -22,9 +22,10 @@ const STEP_MS = 2;
 const SLICE_MS_MAX = 100;
 const BEHIND_MS_MAX = 1000;
 const SILENT_MS_MAX = 10_000;
-/** After the verdict the fleet runs on, or the device might never hear it. */
+/** After the verdict the fleet runs on, and longer while the device has yet to acknowledge it. */
 const LINGER_PERIODS = 10;
 const LINGER_MS_MIN = 1000;
+const UNACKNOWLEDGED_MS_MAX = 30_000;
 
 export interface HardwareOptions extends Omit<BrokerFlags, 'mqtt'> {
   /** `ID=PATH` or `ID=URL`. */
@@ -70,7 +71,7 @@ export async function runWithHardware(scenario: Scenario, options: HardwareOptio
   const silence = `no frame has come from node ${id}. Is "motewise node" running there, with --id ${id}?`;
   const reminder = setTimeout(() => isHeard || log(silence), SILENT_MS_MAX);
   try {
-    const result = await runInRealTime(scenario, simulation, options.observe);
+    const result = await runInRealTime(scenario, simulation, node, options.observe);
     // The others can finish without a node that only relays, and that would prove nothing about it.
     if (!isHeard) throw new Error(silence);
     return result;
@@ -83,6 +84,7 @@ export async function runWithHardware(scenario: Scenario, options: HardwareOptio
 async function runInRealTime(
   scenario: Scenario,
   simulation: Simulation,
+  device: number,
   observe: HardwareOptions['observe'],
 ): Promise<Result> {
   const startedAt = performance.now();
@@ -109,6 +111,10 @@ async function runInRealTime(
   observe?.(snapshotOf(scenario, simulation));
   const result = simulation.result();
   const endMs = simulation.now + Math.max(LINGER_MS_MIN, LINGER_PERIODS * scenario.network.periodMs);
-  while (simulation.now < endMs) simulation.runOn(await nextMs());
+  const isOwed = (): boolean =>
+    scenario.plans[device].links.neighbours.some(({ index }) =>
+      simulation.nodes[index].agent?.neighbours.some((link) => link.index === device && link.sending),
+    );
+  while (simulation.now < endMs + (isOwed() ? UNACKNOWLEDGED_MS_MAX : 0)) simulation.runOn(await nextMs());
   return result;
 }

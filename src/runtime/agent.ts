@@ -14,6 +14,8 @@ export interface NeighbourReport {
   /** Its place in the roster. */
   readonly index: number;
   readonly open: boolean;
+  /** A message to it is being repeated until it is acknowledged. */
+  readonly sending: boolean;
   /** The recent share of its frames that did not arrive. */
   readonly loss: number;
   readonly roundTripMs: number;

@@ -6,9 +6,11 @@ import { needs } from '../support/programs.ts';
 import { scratch } from '../support/scratch.ts';
 import { optimumOf, relativeError, writeFleet } from './line-fleet.ts';
 
+const LOSSY_RING = { topology: 'ring', drop: 0.1 };
+
 /** The simulator's copy of node 2's rows is never used, so the answer shows that the real one took part. */
-async function expectBothEndsToSolve(deviceFlags, address) {
-  const file = writeFleet(5, { network: { topology: 'ring', drop: 0.1 } });
+async function expectBothEndsToSolve(deviceFlags, address, roster = [1, 2, 3, 4, 5], network = LOSSY_RING) {
+  const file = writeFleet(roster.length, { network });
   const device = startNode(file, '2', deviceFlags);
   const sim = startMotewise(['sim', file, '--hardware', `2=${address}`, '--json']);
   expect(await sim.ended).toBe(0);
@@ -23,7 +25,7 @@ async function expectBothEndsToSolve(deviceFlags, address) {
     .map((line) => JSON.parse(line));
   const onDevice = states.findLast((state) => state.status === 'converged');
   for (const { x } of [onDevice, ...nodes.filter(({ id }) => id !== '2')]) {
-    expect(relativeError(x, optimumOf(1, 2, 3, 4, 5))).toBeLessThan(1e-7);
+    expect(relativeError(x, optimumOf(...roster))).toBeLessThan(1e-7);
   }
 }
 
@@ -37,6 +39,11 @@ needs('socat')('a real node on a serial port solves with four simulated ones', a
 test('a real node at a broker solves with four simulated ones', async () => {
   const { url } = await startAedes();
   await expectBothEndsToSolve(['--mqtt', url], url);
+});
+
+test('the simulated nodes stay until the verdict has crossed a slow link to the device', async () => {
+  const { url } = await startAedes();
+  await expectBothEndsToSolve(['--mqtt', url], url, [1, 2], { delay: 1.2, period: 0.1 });
 });
 
 test('a run in which the device was never heard gives no result', async () => {
