@@ -49,6 +49,7 @@ export class Holdings {
     return nodes.reduce((worst, node) => Math.max(worst, this.problemOf(node).constraints.violation(x)), 0);
   }
 
+  // Apart from `optimumOf`, where its closure would cost an allocation at every call.
   private solve(nodes: number[]): Optimum {
     const optimum = solvePooled(nodes.map((node) => this.planOf(node)));
     this.optima.set(nodes, optimum);

@@ -105,8 +105,9 @@ export class Judge {
   settled(now: number, views: readonly NodeView[]): FleetStatus | undefined {
     if (this.eventsLeft > 0 || this.rowsLeft > 0) return undefined;
     const { up, parts, partOf } = this.layout;
-    for (let i = 0; i < up.length && !this.selfJudging; i++) {
-      if (views[up[i]].status === 'diverged') return 'diverged';
+    if (!this.selfJudging) {
+      // A closure here would make garbage at every call.
+      for (let i = 0; i < up.length; i++) if (views[up[i]].status === 'diverged') return 'diverged';
     }
     for (let passed = 0; passed < up.length; passed++) {
       const node = up[this.holdout];
