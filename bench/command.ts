@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Result } from '../src/fleet/result.ts';
+import type { Result } from '../src/harness/result.ts';
 
 export const MOTEWISE = fileURLToPath(new URL('../cli/main.js', import.meta.url));
 const PRINT_PEAK_MEMORY = "process.on('exit', () => console.error(process.resourceUsage().maxRSS))";

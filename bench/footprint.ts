@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { startEmbeddedBroker } from '../firmware/mqtt/embedded-broker.ts';
+import { startEmbeddedBroker } from '../firmware/links/mqtt/embedded-broker.ts';
 import type { Figure } from './figure.ts';
 import { cpuMs, Programs, residentMiB, until } from './live/programs.ts';
 import { writeSyntheticFit } from './synthetic-fit.ts';

@@ -1,5 +1,5 @@
 import { Encoder } from 'cbor-x/index-no-eval';
-import { Simulation } from '../sim/simulation.ts';
+import { Simulation } from '../sim/engine/simulation.ts';
 import { loadScenario } from '../src/scenario/load-scenario.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
 import { createAgent } from '../src/solvers/create-agent.ts';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
+import { Simulation } from '../sim/engine/simulation.ts';
 import { simulate } from '../sim/simulate.ts';
-import { Simulation } from '../sim/simulation.ts';
 import { loadScenario } from '../src/scenario/load-scenario.ts';
 import type { Figure } from './figure.ts';
 

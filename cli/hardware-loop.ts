@@ -4,15 +4,15 @@ import {
   type HardwareLinkOptions,
   linkByBroker,
   linkByPort,
-} from '../firmware/hardware-link.ts';
-import { type BrokerFlags, readBrokerAccess } from '../firmware/mqtt/broker-access.ts';
-import { findNode, splitAssignment } from '../firmware/port-plan.ts';
-import { logLine as log } from '../firmware/state-printer.ts';
-import { nextSnapshotMs, snapshotOf } from '../sim/observer.ts';
-import { Simulation } from '../sim/simulation.ts';
-import type { Snapshot } from '../sim/snapshot.ts';
-import type { Result } from '../src/fleet/result.ts';
-import { addressOf } from '../src/runtime/inspect-frame.ts';
+} from '../firmware/links/hardware-link.ts';
+import { type BrokerFlags, readBrokerAccess } from '../firmware/links/mqtt/broker-access.ts';
+import { findNode, splitAssignment } from '../firmware/links/port-plan.ts';
+import { logLine as log } from '../firmware/node/state-printer.ts';
+import { nextSnapshotMs, snapshotOf } from '../sim/engine/observer.ts';
+import { Simulation } from '../sim/engine/simulation.ts';
+import type { Result } from '../src/harness/result.ts';
+import type { Snapshot } from '../src/harness/snapshot.ts';
+import { addressOf } from '../src/runtime/wire/inspect-frame.ts';
 import { InputError } from '../src/scenario/input-error.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
 

@@ -14,7 +14,7 @@ const program = new Command('motewise')
 // A device's memory is dear, so only the command that was asked for is loaded.
 const asked = COMMANDS.filter((name) => name === process.argv[2]);
 for (const name of asked.length > 0 ? asked : COMMANDS) {
-  const command: { register(program: Command): void } = await import(`./${name}.js`);
+  const command: { register(program: Command): void } = await import(`./commands/${name}.js`);
   command.register(program);
 }
 

@@ -1,4 +1,4 @@
-import { duration, numeral, percent } from '../src/fleet/page/numerals.ts';
+import { duration, numeral, percent } from '../src/harness/numerals.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
 import type { NodeSurvey, Survey } from '../src/scenario/survey.ts';
 import { counted, grouped, listed, printable, quote } from '../src/scenario/wording.ts';

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { signerOf } from '../firmware/frame-key.ts';
+import { signerOf } from '../firmware/links/frame-key.ts';
 import type { NodeStatus } from '../src/runtime/standing.ts';
 import { targetOf } from '../src/scenario/data/target.ts';
 import { InputError } from '../src/scenario/input-error.ts';

@@ -1,5 +1,5 @@
 // All that the package exports. Whatever is named here keeps working in every later release.
-export type { FleetStatus, NodeResult, Result } from '../src/fleet/result.ts';
+export type { FleetStatus, NodeResult, Result } from '../src/harness/result.ts';
 export type { Constraint, Cost } from '../src/problems/problem.ts';
 export type { NodeStatus } from '../src/runtime/standing.ts';
 export { InputError } from '../src/scenario/input-error.ts';

@@ -1,5 +1,5 @@
 import { simulate } from '../sim/simulate.ts';
-import type { Result } from '../src/fleet/result.ts';
+import type { Result } from '../src/harness/result.ts';
 import { InputError } from '../src/scenario/input-error.ts';
 import { loadScenario as loadFile, resolveScenario } from '../src/scenario/load-scenario.ts';
 import { quote, suggest } from '../src/scenario/wording.ts';

@@ -12,7 +12,11 @@ const PUBLIC_NAMES = `
   exports amd`;
 
 /** A plan arrives as data, with the member names that these files declare. */
-const PLAN_FILES = ['src/solvers/node-plan.ts', 'src/runtime/link-plan.ts', 'src/problems/problem-plan.ts'];
+const PLAN_FILES = [
+  'src/solvers/node-plan.ts',
+  'src/runtime/link/link-plan.ts',
+  'src/problems/problem-plan.ts',
+];
 
 const COMMON: BuildOptions = {
   entryPoints: ['firmware/microcontroller/core.ts'],
@@ -52,7 +56,7 @@ function withoutOtherSolvers({ modules }: CoreBuild): Plugin {
   return {
     name: 'without-other-solvers',
     setup: ({ onLoad }) =>
-      onLoad({ filter: /[\\/](solvers|runtime)[\\/][^\\/]+\.ts$/ }, ({ path }) =>
+      onLoad({ filter: /[\\/]src[\\/](solvers|runtime)[\\/].+\.ts$/ }, ({ path }) =>
         others.includes(basename(path, '.ts')) ? { contents: '', loader: 'empty' } : undefined,
       ),
   };

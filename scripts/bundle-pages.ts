@@ -6,8 +6,8 @@ import { build } from 'esbuild';
 const licence = readFileSync(createRequire(import.meta.url).resolve('uplot/LICENSE'), 'utf8');
 
 await build({
-  entryPoints: ['src/fleet/page/browser/main.ts', 'src/fleet/page/browser/style.css'],
-  outdir: 'dist/src/fleet/page/browser',
+  entryPoints: ['src/view/browser/main.ts', 'src/view/browser/style.css'],
+  outdir: 'dist/src/view/browser',
   bundle: true,
   minify: true,
   target: 'es2022',

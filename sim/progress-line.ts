@@ -1,4 +1,4 @@
-import { duration } from '../src/fleet/page/numerals.ts';
+import { duration } from '../src/harness/numerals.ts';
 import { grouped } from '../src/scenario/wording.ts';
 
 const FIRST_AFTER_MS = 1000;

@@ -1,8 +1,8 @@
-import type { Result } from '../src/fleet/result.ts';
+import type { Result } from '../src/harness/result.ts';
+import type { Snapshot } from '../src/harness/snapshot.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
-import { nextSnapshotMs, snapshotOf } from './observer.ts';
-import { Simulation } from './simulation.ts';
-import type { Snapshot } from './snapshot.ts';
+import { nextSnapshotMs, snapshotOf } from './engine/observer.ts';
+import { Simulation } from './engine/simulation.ts';
 
 export interface SimulateOptions {
   /** The same seed gives the same run (default 1). */

@@ -1,7 +1,7 @@
-import { meanOf } from '../src/fleet/estimates.ts';
+import { meanOf } from '../src/harness/estimates.ts';
+import type { Snapshot } from '../src/harness/snapshot.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
 import { printable } from '../src/scenario/wording.ts';
-import type { Snapshot } from './snapshot.ts';
 
 const MEASURES = [
   'time',

@@ -1,5 +1,5 @@
 // One of the processes of bench/broker.ts: every STRIDE-th node of a scenario, each with its own connection.
-import { Device } from '../../firmware/device.ts';
+import { Device } from '../../firmware/node/device.ts';
 import { loadScenario } from '../../src/scenario/load-scenario.ts';
 import { until } from './programs.ts';
 

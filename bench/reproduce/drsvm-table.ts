@@ -1,9 +1,9 @@
 import type { Trial } from '../../sim/compare/trial.ts';
 import { runOnAllCores, serveJobs } from '../../sim/compare/worker-pool.ts';
-import { Simulation } from '../../sim/simulation.ts';
-import { numeral, percent } from '../../src/fleet/page/numerals.ts';
-import { quantile } from '../../src/fleet/page/quantile.ts';
+import { Simulation } from '../../sim/engine/simulation.ts';
+import { numeral, percent } from '../../src/harness/numerals.ts';
 import { loadScenario } from '../../src/scenario/load-scenario.ts';
+import { quantile } from '../../src/view/quantile.ts';
 import { type Part, type Settings, seedsUpTo } from './finding.ts';
 import { accuracyOf, type SvmData } from './svm-data.ts';
 

@@ -1,5 +1,5 @@
 import { simulate } from '../../sim/simulate.ts';
-import { numeral, percent } from '../../src/fleet/page/numerals.ts';
+import { numeral, percent } from '../../src/harness/numerals.ts';
 import { dot } from '../../src/math/vector.ts';
 import { loadScenario } from '../../src/scenario/load-scenario.ts';
 import type { Part, Settings } from './finding.ts';

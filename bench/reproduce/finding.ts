@@ -1,4 +1,4 @@
-import type { FigureSection } from '../../sim/report/figures.ts';
+import type { FigureSection } from '../../src/view/report/figures.ts';
 
 /** One thing that a paper says, and what our runs show. */
 export interface Finding {

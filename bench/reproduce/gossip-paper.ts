@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { runTrials } from '../../sim/compare/contest.ts';
 import type { Progress } from '../../sim/compare/trial.ts';
-import type { FigureChart } from '../../sim/report/figures.ts';
-import { numeral } from '../../src/fleet/page/numerals.ts';
+import { numeral } from '../../src/harness/numerals.ts';
 import { loadScenario } from '../../src/scenario/load-scenario.ts';
+import type { FigureChart } from '../../src/view/report/figures.ts';
 import { type Finding, meanOf, type Reproduction, type Settings, seedsUpTo } from './finding.ts';
 
 const TOPOLOGIES = ['clique', 'ring', 'star'];

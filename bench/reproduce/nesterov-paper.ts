@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import type { Trial } from '../../sim/compare/trial.ts';
 import { runOnAllCores, serveJobs } from '../../sim/compare/worker-pool.ts';
-import type { FigureChart } from '../../sim/report/figures.ts';
 import { simulate } from '../../sim/simulate.ts';
-import { Holdings } from '../../src/fleet/holdings.ts';
-import { numeral } from '../../src/fleet/page/numerals.ts';
-import { quantile } from '../../src/fleet/page/quantile.ts';
-import type { FleetStatus } from '../../src/fleet/result.ts';
+import { Holdings } from '../../src/harness/holdings.ts';
+import { numeral } from '../../src/harness/numerals.ts';
+import type { FleetStatus } from '../../src/harness/result.ts';
 import { loadScenario } from '../../src/scenario/load-scenario.ts';
+import { quantile } from '../../src/view/quantile.ts';
+import type { FigureChart } from '../../src/view/report/figures.ts';
 import { type Finding, meanOf, type Reproduction, type Settings, seedsUpTo } from './finding.ts';
 
 /** "Setup": each method's step. */

@@ -1,7 +1,7 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Trial } from '../../sim/compare/trial.ts';
-import { scoreOn } from '../../src/fleet/score.ts';
+import { scoreOn } from '../../src/harness/score.ts';
 import type { SparseRows } from '../../src/problems/problem-plan.ts';
 import { readLibsvm } from '../../src/scenario/data/libsvm.ts';
 import { loadScenario } from '../../src/scenario/load-scenario.ts';

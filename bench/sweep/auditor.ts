@@ -1,4 +1,4 @@
-import type { Result } from '../../src/fleet/result.ts';
+import type { Result } from '../../src/harness/result.ts';
 import type { Agent } from '../../src/runtime/agent.ts';
 import { coverOf, joinCovers } from '../../src/runtime/standing.ts';
 import { type Fit, hingeCost, minimise } from './oracle.ts';

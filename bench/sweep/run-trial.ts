@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Simulation } from '../../sim/simulation.ts';
-import type { FleetStatus } from '../../src/fleet/result.ts';
+import { Simulation } from '../../sim/engine/simulation.ts';
+import type { FleetStatus } from '../../src/harness/result.ts';
 import { loadScenario } from '../../src/scenario/load-scenario.ts';
 import type { SolverName } from '../../src/solvers/node-plan.ts';
 import { Auditor, Breach } from './auditor.ts';

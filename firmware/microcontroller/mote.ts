@@ -2,7 +2,7 @@ import type { Agent } from '../../src/runtime/agent.ts';
 import type { Host } from '../../src/runtime/host.ts';
 import { createAgent } from '../../src/solvers/create-agent.ts';
 import type { NodePlan } from '../../src/solvers/node-plan.ts';
-import { CobsDecoder, cobsBytesMax, encodeCobsInto } from '../serial/cobs.ts';
+import { CobsDecoder, cobsBytesMax, encodeCobsInto } from '../links/serial/cobs.ts';
 
 /** All that a port to a new board must supply. */
 export interface Board {

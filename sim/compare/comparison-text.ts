@@ -1,4 +1,4 @@
-import { byteSize, numeral } from '../../src/fleet/page/numerals.ts';
+import { byteSize, numeral } from '../../src/harness/numerals.ts';
 import { counted, listed, printable } from '../../src/scenario/wording.ts';
 import { COSTS, type Comparison, type CostName, type SolverRecord, type Spread } from './comparison.ts';
 

@@ -1,6 +1,6 @@
-import { quantile } from '../../src/fleet/page/quantile.ts';
-import type { FleetStatus } from '../../src/fleet/result.ts';
+import type { FleetStatus } from '../../src/harness/result.ts';
 import type { SolverName } from '../../src/solvers/node-plan.ts';
+import { quantile } from '../../src/view/quantile.ts';
 import type { Entry } from './contest.ts';
 import type { Progress } from './trial.ts';
 

@@ -1,7 +1,7 @@
 import { InputError } from '../../src/scenario/input-error.ts';
 import { type LoadOptions, loadScenario } from '../../src/scenario/load-scenario.ts';
-import { FRAMES_WITHOUT_A_LIMIT } from '../../src/scenario/plan-solver.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
+import { FRAMES_WITHOUT_A_LIMIT } from '../../src/scenario/solver/plan-solver.ts';
 import { quote, suggest } from '../../src/scenario/wording.ts';
 import { SOLVERS } from '../../src/solvers/node-plan.ts';
 import type { Trial, TrialRun } from './trial.ts';

@@ -1,7 +1,7 @@
-import type { Result } from '../../src/fleet/result.ts';
+import type { Result } from '../../src/harness/result.ts';
+import type { Snapshot } from '../../src/harness/snapshot.ts';
 import { type LoadOptions, loadScenario } from '../../src/scenario/load-scenario.ts';
 import { simulate } from '../simulate.ts';
-import type { Snapshot } from '../snapshot.ts';
 
 /** One run of one solver, as a message for a worker. */
 export interface Trial {

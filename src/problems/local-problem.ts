@@ -1,13 +1,13 @@
 import type { Arena } from '../math/arena.ts';
-import { ConstraintSet } from './constraint-set.ts';
-import { ControlCost } from './control-cost.ts';
-import { CustomCost } from './custom-cost.ts';
-import { FitCost } from './fit-cost.ts';
-import { LocateCost } from './locate-cost.ts';
+import { ConstraintSet } from './constraints/constraint-set.ts';
+import { ControlCost } from './costs/control-cost.ts';
+import { CustomCost } from './costs/custom-cost.ts';
+import { FitCost } from './costs/fit-cost.ts';
+import { LocateCost } from './costs/locate-cost.ts';
 import type { Cost } from './problem.ts';
 import type { ProblemPlan } from './problem-plan.ts';
-import { DenseStore, SparseStore } from './row-store.ts';
-import { SampleWindow } from './sample-window.ts';
+import { DenseStore, SparseStore } from './rows/row-store.ts';
+import { SampleWindow } from './rows/sample-window.ts';
 
 /** One node's cost, constraints and live rows, built from its plan. */
 export class LocalProblem {

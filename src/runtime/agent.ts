@@ -3,12 +3,12 @@ import { Random } from '../math/random.ts';
 import type { LocalProblem } from '../problems/local-problem.ts';
 import type { Exchange, ExchangeContext } from './exchange.ts';
 import type { Host } from './host.ts';
-import type { LinkMode } from './link.ts';
-import type { LinkPlan } from './link-plan.ts';
-import { LinkTable } from './link-table.ts';
+import type { LinkMode } from './link/link.ts';
+import type { LinkPlan } from './link/link-plan.ts';
+import { LinkTable } from './link/link-table.ts';
+import type { Trouble } from './link/suspicion.ts';
 import { Standing } from './standing.ts';
-import type { Trouble } from './suspicion.ts';
-import { Counters, Wire } from './wire.ts';
+import { Counters, Wire } from './wire/wire.ts';
 
 export interface NeighbourReport {
   /** Its place in the roster. */

@@ -2,20 +2,20 @@ import { dirname, parse } from 'node:path';
 import * as v from 'valibot';
 import { hashText } from '../math/hash.ts';
 import { type MixingPlan, type NodePlan, ROUND_SOLVERS, type SolverName } from '../solvers/node-plan.ts';
-import { PROJECTING_SOLVERS } from './choose-solver.ts';
 import { checkFleetSize } from './fleet-size.ts';
-import { gossipLambda } from './gossip-lambda.ts';
 import { Loading } from './loading.ts';
-import { planMixing } from './mixing.ts';
 import { planNetwork } from './network/plan-network.ts';
 import { Place } from './place.ts';
-import { planSolver, planStop, scalingFault, settleSolver, warnOfUnusedKeys } from './plan-solver.ts';
 import { planProblem } from './problem/plan-problem.ts';
 import { planSamples } from './problem/samples.ts';
 import type { Network, Scenario } from './scenario.ts';
 import { readDocument } from './schema/read-document.ts';
 import { checkDocument, type SolverSection, solverName } from './schema/scenario-schema.ts';
 import { isMapping, type Mapping } from './schema/values.ts';
+import { PROJECTING_SOLVERS } from './solver/choose-solver.ts';
+import { gossipLambda } from './solver/gossip-lambda.ts';
+import { planMixing } from './solver/mixing.ts';
+import { planSolver, planStop, scalingFault, settleSolver, warnOfUnusedKeys } from './solver/plan-solver.ts';
 
 export interface LoadOptions {
   /** Runs this solver instead of the file's. */

@@ -3,9 +3,9 @@ import { LocalProblem } from '../problems/local-problem.ts';
 import { Agent, type AgentContext } from '../runtime/agent.ts';
 import type { Exchange } from '../runtime/exchange.ts';
 import type { Host } from '../runtime/host.ts';
-import { TreeSums } from '../runtime/tree-sums.ts';
-import { createGrp } from './grp.ts';
+import { TreeSums } from '../runtime/tree/tree-sums.ts';
 import { type NodePlan, TREE_SOLVERS } from './node-plan.ts';
+import { createGrp } from './projection/grp.ts';
 import { createRoundExchange } from './round-solvers.ts';
 import { createTreeRule } from './tree-rules.ts';
 

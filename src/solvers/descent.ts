@@ -1,6 +1,6 @@
 import type { Vector } from '../math/vector.ts';
 import type { Cost } from '../problems/problem.ts';
-import type { RoundContext } from '../runtime/rounds.ts';
+import type { RoundContext } from '../runtime/gossip/rounds.ts';
 import type { StepPlan } from './node-plan.ts';
 import { Step } from './step.ts';
 

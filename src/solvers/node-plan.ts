@@ -1,6 +1,6 @@
 import type { ProblemPlan } from '../problems/problem-plan.ts';
-import type { LinkPlan } from '../runtime/link-plan.ts';
-import type { ArcNumbers } from '../runtime/roll-call.ts';
+import type { ArcNumbers } from '../runtime/gossip/roll-call.ts';
+import type { LinkPlan } from '../runtime/link/link-plan.ts';
 
 export const TREE_SOLVERS = ['newton', 'lbfgs', 'epoch'] as const;
 export const ROUND_SOLVERS = ['drp', 'dgd', 'dng', 'mdng', 'dnc', 'mdnc'] as const;

@@ -1,20 +1,20 @@
-import { FitCost } from '../problems/fit-cost.ts';
+import { FitCost } from '../problems/costs/fit-cost.ts';
 import type { LocalProblem } from '../problems/local-problem.ts';
 import type { Cost } from '../problems/problem.ts';
 import type { Exchange, ExchangeContext } from '../runtime/exchange.ts';
-import { FleetGauge } from '../runtime/fleet-gauge.ts';
-import { NeighbourRounds } from '../runtime/neighbour-rounds.ts';
-import { PushSum } from '../runtime/push-sum.ts';
-import { Dgd } from './dgd.ts';
-import { Dnc } from './dnc.ts';
-import { Dng } from './dng.ts';
-import { Drp } from './drp.ts';
-import { DrSvm } from './drsvm.ts';
-import { InnerRounds } from './inner-rounds.ts';
-import { Mdnc } from './mdnc.ts';
-import { Mdng } from './mdng.ts';
+import { FleetGauge } from '../runtime/gossip/fleet-gauge.ts';
+import { NeighbourRounds } from '../runtime/gossip/neighbour-rounds.ts';
+import { PushSum } from '../runtime/gossip/push-sum.ts';
+import { Dgd } from './nesterov/dgd.ts';
+import { Dnc } from './nesterov/dnc.ts';
+import { Dng } from './nesterov/dng.ts';
+import { InnerRounds } from './nesterov/inner-rounds.ts';
+import { Mdnc } from './nesterov/mdnc.ts';
+import { Mdng } from './nesterov/mdng.ts';
 import type { NodePlan } from './node-plan.ts';
-import { Push } from './push.ts';
+import { Drp } from './projection/drp.ts';
+import { DrSvm } from './projection/drsvm.ts';
+import { Push } from './projection/push.ts';
 
 function isSvm(cost: Cost): cost is FitCost {
   return cost instanceof FitCost && cost.loss.name === 'hinge';

@@ -1,10 +1,10 @@
 import type { Arena } from '../math/arena.ts';
 import type { LocalProblem } from '../problems/local-problem.ts';
-import type { TreeRule } from '../runtime/tree-rule.ts';
-import { Epoch } from './epoch.ts';
-import { Lbfgs } from './lbfgs.ts';
-import { Newton } from './newton.ts';
-import { HingeNewton } from './newton-hinge.ts';
+import type { TreeRule } from '../runtime/tree/tree-rule.ts';
+import { Epoch } from './lbfgs/epoch.ts';
+import { Lbfgs } from './lbfgs/lbfgs.ts';
+import { Newton } from './newton/newton.ts';
+import { HingeNewton } from './newton/newton-hinge.ts';
 import type { NodePlan } from './node-plan.ts';
 
 /** The rule of the tree solver that the plan names. */

@@ -1,7 +1,7 @@
 import * as library from 'motewise';
 import { InputError, loadScenario } from 'motewise';
 import { expect, test } from 'vitest';
-import { optimumOf, pointsOf, relativeError, writeFleet } from '../device/line-fleet.ts';
+import { optimumOf, pointsOf, relativeError, writeFleet } from '../support/line-fleet.ts';
 
 /** Runs agents over a link that loses every third frame, until `untilMs`. */
 function runAgents(scenario, optionsOf = () => ({}), untilMs = 20_000, prepare = () => {}) {

@@ -2,8 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { Arena } from '../../src/math/arena.ts';
 import { Polyhedron } from '../../src/math/polyhedron.ts';
 import { Random } from '../../src/math/random.ts';
-import { Projector } from '../../src/problems/projector.ts';
-import { HingeRows } from '../../src/solvers/hinge-rows.ts';
+import { Projector } from '../../src/problems/constraints/projector.ts';
+import { HingeRows } from '../../src/solvers/projection/hinge-rows.ts';
 import { build, dense, dot, fitPlan, gap, nearestByBruteForce, normals, planOf, sparse } from './plans.ts';
 
 const NONE = { kind: 'none' };

@@ -7,7 +7,8 @@ const CORE = ['src/math', 'src/problems', 'src/runtime', 'src/solvers'];
 const ROWS = [
   ...CORE.map((folder) => [folder]),
   ['src/scenario'],
-  ['src/fleet'],
+  ['src/harness'],
+  ['src/view'],
   ['firmware', 'sim'],
   ['library', 'cli'],
 ];

@@ -3,7 +3,7 @@ import { brotliDecompressSync } from 'node:zlib';
 import { decode } from 'cbor-x';
 import { describe, expect, test } from 'vitest';
 import { loadScenario } from '../../library/index.ts';
-import { describeFrame } from '../../src/runtime/inspect-frame.ts';
+import { describeFrame } from '../../src/runtime/wire/inspect-frame.ts';
 import { bundledNode, runFleet } from './small-fleet.mjs';
 
 const FOLDER = 'test/golden/release-1';

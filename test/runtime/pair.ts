@@ -3,7 +3,7 @@ import { Arena } from '../../src/math/arena.ts';
 import { Random } from '../../src/math/random.ts';
 import { LocalProblem } from '../../src/problems/local-problem.ts';
 import { Agent } from '../../src/runtime/agent.ts';
-import { Message } from '../../src/runtime/message.ts';
+import { Message } from '../../src/runtime/wire/message.ts';
 
 const NO_PROBLEM = { dimension: 1, cost: { kind: 'none' }, constraints: [], constrained: false };
 

@@ -4,8 +4,8 @@ import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { ProgressLine } from '../../sim/progress-line.ts';
 import { traceHeader } from '../../sim/trace.ts';
-import { summarise } from '../../src/fleet/summary.ts';
-import { runLevels, writeLevels } from '../faults/levels.ts';
+import { summarise } from '../../src/harness/summary.ts';
+import { runLevels, writeLevels } from '../harness/levels.ts';
 
 const sim = (...args) =>
   spawnSync(process.execPath, ['dist/cli/main.js', 'sim', ...args], { encoding: 'utf8' });

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { writeLevels } from '../faults/levels.ts';
+import { writeLevels } from '../harness/levels.ts';
 
 /** A quarter of a byte a frame. The engine's own compiled code comes and goes by about half of this. */
 const GROWTH_MAX = 250_000;

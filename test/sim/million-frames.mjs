@@ -1,5 +1,5 @@
 // Run with --expose-gc, in a process of its own, so that nothing else touches the heap.
-import { Simulation } from '../../dist/sim/simulation.js';
+import { Simulation } from '../../dist/sim/engine/simulation.js';
 import { loadScenario } from '../../dist/src/scenario/load-scenario.js';
 
 const WARM_UP_FRAMES = 200_000;

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
+import { Simulation } from '../../sim/engine/simulation.ts';
 import { simulate } from '../../sim/simulate.ts';
-import { Simulation } from '../../sim/simulation.ts';
 import { createAgent } from '../../src/solvers/create-agent.ts';
-import { errorFrom, loadLevels, runLevels } from '../faults/levels.ts';
+import { errorFrom, loadLevels, runLevels } from '../harness/levels.ts';
 
 const STORM = { drop: 0.2, duplicate: 0.1, corrupt: 0.1, clockDrift: 0.05, events: [{ at: 3, restart: 2 }] };
 

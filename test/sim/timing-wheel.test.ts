@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { TimingWheel } from '../../sim/timing-wheel.ts';
+import { TimingWheel } from '../../sim/engine/timing-wheel.ts';
 
 const gap = fc.oneof(fc.nat(5), fc.nat(10_000), fc.nat(2 ** 31 - 1));
 const operation = fc.record({

@@ -2,7 +2,7 @@ import { Arena } from '../../src/math/arena.ts';
 import { Random } from '../../src/math/random.ts';
 import { LocalProblem } from '../../src/problems/local-problem.ts';
 import type { ProblemPlan } from '../../src/problems/problem-plan.ts';
-import { Parcel } from '../../src/runtime/message.ts';
+import { Parcel } from '../../src/runtime/wire/message.ts';
 import type { NodePlan, SolverPlan } from '../../src/solvers/node-plan.ts';
 import { createTreeRule } from '../../src/solvers/tree-rules.ts';
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { hingeCost, minimise } from '../../bench/sweep/oracle.ts';
-import { solvePooled } from '../../src/fleet/pooled.ts';
+import { solvePooled } from '../../src/harness/pooled.ts';
 import { Random } from '../../src/math/random.ts';
 import {
   dense,

@@ -4,7 +4,7 @@ import { createServer } from 'node:net';
 import { userInfo } from 'node:os';
 import { connectAsync } from 'mqtt';
 import { expect, onTestFinished } from 'vitest';
-import { startEmbeddedBroker } from '../../firmware/mqtt/embedded-broker.ts';
+import { startEmbeddedBroker } from '../../firmware/links/mqtt/embedded-broker.ts';
 import { eventually, startProgram } from './processes.ts';
 import { findProgram } from './programs.ts';
 import { scratch } from './scratch.ts';

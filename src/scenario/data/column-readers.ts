@@ -1,8 +1,8 @@
 import { LIMITS } from '../limits.ts';
 import { grouped, quote } from '../wording.ts';
-import { Form, readNumber } from './cell.ts';
 import type { Column } from './column.ts';
-import { NumberList } from './number-list.ts';
+import { Form, readNumber } from './text/cell.ts';
+import { NumberList } from './text/number-list.ts';
 
 /** Collects a column of ids or labels, each kept as its place in `words`. */
 export class WordReader {

@@ -1,4 +1,4 @@
-import { cellOf, isMissing, loneNumber } from './cell.ts';
+import { cellOf, isMissing, loneNumber } from './text/cell.ts';
 
 function labelValue(label: string): number {
   if (/^[yt]$/i.test(label)) return 1;

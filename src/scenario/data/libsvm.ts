@@ -4,11 +4,11 @@ import { LIMITS } from '../limits.ts';
 import { Loading } from '../loading.ts';
 import type { Place } from '../place.ts';
 import { counted, quote } from '../wording.ts';
-import { isMissing, loneNumber } from './cell.ts';
-import { NumberList } from './number-list.ts';
 import { Omissions } from './omissions.ts';
-import { isDecoration } from './records.ts';
-import { type Line, TextFile } from './text-file.ts';
+import { isMissing, loneNumber } from './text/cell.ts';
+import { NumberList } from './text/number-list.ts';
+import { isDecoration } from './text/records.ts';
+import { type Line, TextFile } from './text/text-file.ts';
 
 const FOR_A_TABLE = 'Without "features" and "target", data is read as LIBSVM text.';
 

@@ -1,5 +1,5 @@
 import { counted, listed } from '../wording.ts';
-import type { TextFile } from './text-file.ts';
+import type { TextFile } from './text/text-file.ts';
 
 const SPANS_KEPT = 12;
 const CAUSES_MAX = 20;

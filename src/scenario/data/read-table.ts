@@ -4,14 +4,14 @@ import type { Place } from '../place.ts';
 import { counted, listed, quote } from '../wording.ts';
 import type { Column } from './column.ts';
 import { NumberReader, WordReader } from './column-readers.ts';
-import { settleDecimalMarks } from './decimal-mark.ts';
-import { findHeader, type Header } from './header.ts';
-import { type Layout, layoutOf } from './layout.ts';
-import { DELIMITERS, isDecoration, recordsOf } from './records.ts';
 import { RowCollector } from './row-collector.ts';
 import { endInTotal, rowsWithErrorCodes } from './suspect-rows.ts';
 import { Table } from './table.ts';
-import { type Line, TextFile } from './text-file.ts';
+import { settleDecimalMarks } from './text/decimal-mark.ts';
+import { findHeader, type Header } from './text/header.ts';
+import { type Layout, layoutOf } from './text/layout.ts';
+import { DELIMITERS, isDecoration, recordsOf } from './text/records.ts';
+import { type Line, TextFile } from './text/text-file.ts';
 
 /** The header must lie within this much of the file's start, and the layout is judged from as much again. */
 const HEAD_LINES = 300;

@@ -1,14 +1,14 @@
 import { quote } from '../wording.ts';
-import { cellOf, isMissing, readNumber } from './cell.ts';
 import { type Column, matchColumns } from './column.ts';
 import { NumberReader, WordReader } from './column-readers.ts';
-import { type Header, namesOf, placesOf } from './header.ts';
-import { isComment, isSummary, type Layout } from './layout.ts';
-import { NumberList } from './number-list.ts';
 import { Omissions } from './omissions.ts';
-import type { TableRecord } from './records.ts';
 import { LineEndings } from './suspect-rows.ts';
-import type { TextFile } from './text-file.ts';
+import { cellOf, isMissing, readNumber } from './text/cell.ts';
+import { type Header, namesOf, placesOf } from './text/header.ts';
+import { isComment, isSummary, type Layout } from './text/layout.ts';
+import { NumberList } from './text/number-list.ts';
+import type { TableRecord } from './text/records.ts';
+import type { TextFile } from './text/text-file.ts';
 
 const UNIT_ROWS_MAX = 4;
 

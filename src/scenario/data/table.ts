@@ -1,6 +1,6 @@
 import type { InputError } from '../input-error.ts';
 import type { Roster } from '../network/roster.ts';
-import type { TextFile } from './text-file.ts';
+import type { TextFile } from './text/text-file.ts';
 
 export interface TableColumn {
   values: Float64Array | Int32Array;

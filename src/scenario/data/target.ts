@@ -1,5 +1,5 @@
-import { loneNumber } from './cell.ts';
 import { sideOf } from './labels.ts';
+import { loneNumber } from './text/cell.ts';
 
 /** What the last column of a row holds. */
 export type TargetRule =

@@ -1,4 +1,4 @@
-import type { NeighbourPlan } from '../../runtime/link-plan.ts';
+import type { NeighbourPlan } from '../../runtime/link/link-plan.ts';
 import type { Arc } from '../scenario.ts';
 import { partsOf } from './parts.ts';
 

@@ -1,6 +1,6 @@
-import { isMissing } from '../data/cell.ts';
 import { readTable } from '../data/read-table.ts';
 import type { Table } from '../data/table.ts';
+import { isMissing } from '../data/text/cell.ts';
 import { LIMITS } from '../limits.ts';
 import type { Loading } from '../loading.ts';
 import type { Place } from '../place.ts';

@@ -1,4 +1,4 @@
-import { plainNumber } from '../data/cell.ts';
+import { plainNumber } from '../data/text/cell.ts';
 import type { Place } from '../place.ts';
 import { quote, suggest } from '../wording.ts';
 

@@ -1,4 +1,4 @@
-import { isHingeLoss } from '../../problems/loss.ts';
+import { isHingeLoss } from '../../problems/losses/loss.ts';
 import type { FitPlan, Rows } from '../../problems/problem-plan.ts';
 import type { Place } from '../place.ts';
 import type { ProblemOf } from '../schema/problem-schema.ts';

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import type { DenseRows } from '../../problems/problem-plan.ts';
-import { isMissing } from '../data/cell.ts';
 import type { Column } from '../data/column.ts';
 import { readTable } from '../data/read-table.ts';
 import { denseRows } from '../data/rows.ts';
 import type { Table } from '../data/table.ts';
+import { isMissing } from '../data/text/cell.ts';
 import type { Place } from '../place.ts';
 import { dealRows, type FileRows, pathFor } from './deal-rows.ts';
 import type { Fleet } from './fleet-problem.ts';

@@ -10,7 +10,7 @@ import {
   type YAMLError,
   type YAMLMap,
 } from 'yaml';
-import { TextFile } from '../data/text-file.ts';
+import { TextFile } from '../data/text/text-file.ts';
 import type { InputError } from '../input-error.ts';
 import { LIMITS } from '../limits.ts';
 import { type Key, Place } from '../place.ts';

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { plainNumber, truthOf } from '../data/cell.ts';
+import { plainNumber, truthOf } from '../data/text/cell.ts';
 import { grouped, listed, quote, suggest } from '../wording.ts';
 
 // A file gives every scalar as text and a program gives numbers and booleans, so each schema takes both.

@@ -1,0 +1,41 @@
+import { setFlagsFromString } from 'node:v8';
+import type { Command } from 'commander';
+import type { NodeSettings } from '../../firmware/node/start-node.ts';
+import { addBrokerFlags } from '../flags/broker-flags.ts';
+import { addLinkFlags, collect, parseBitRate } from '../flags/link-flags.ts';
+import { untilAborted, watchForInterruption } from '../interruption.ts';
+
+export function register(program: Command): void {
+  const command = program
+    .command('node')
+    .description('run one device of a fleet, until it is stopped')
+    .argument('<file>', 'the scenario')
+    .requiredOption('--id <id>', 'which of its nodes this device is')
+    .option('--solver <name>', "in place of the file's; every node must run the same");
+  addBrokerFlags(command)
+    .option(
+      '--serial <[peer=]path>',
+      'a cable to that neighbour, or a shared bus or radio; repeatable',
+      collect,
+    )
+    .option('--air-rate <rate>', 'bits a second that the radio behind a port carries', parseBitRate);
+  addLinkFlags(command)
+    .option('--board <path>', 'the serial port of a Firmata board with the sensors')
+    .option('--state <directory>', 'keep checkpoints here, and resume from them')
+    .option('--record <file>', 'log every input, for `motewise replay`')
+    .option('--home-assistant [prefix]', 'announce the node by MQTT discovery (prefix: homeassistant)')
+    .option('--json', 'print the state as a line of JSON whenever it is published')
+    .action(run);
+}
+
+async function run(file: string, settings: NodeSettings): Promise<void> {
+  // A node keeps almost nothing, and a young generation that grew would hold up to 48 MiB for life.
+  setFlagsFromString('--semi-space-growth-factor=1');
+  const interruption = watchForInterruption();
+  const { startNode } = await import('../../firmware/node/start-node.ts');
+  const device = await startNode(file, settings);
+  await untilAborted(interruption);
+  await device.close();
+  // Standard input and johnny-five's timers would keep the process alive.
+  process.stdout.write('', () => process.exit());
+}

@@ -1,0 +1,81 @@
+import type { Command } from 'commander';
+import type { Result } from '../../src/harness/result.ts';
+import type { Snapshot } from '../../src/harness/snapshot.ts';
+import type { Scenario } from '../../src/scenario/scenario.ts';
+import { addHardwareFlags } from '../flags/link-flags.ts';
+import { addRunFlags, printResult, type RunFlags } from '../flags/run-flags.ts';
+import type { HardwareOptions } from '../hardware-loop.ts';
+import { OutputFile } from '../output-file.ts';
+
+interface SimFlags extends RunFlags, Omit<HardwareOptions, 'hardware' | 'observe'> {
+  hardware?: string;
+  trace?: string;
+  report?: string;
+}
+
+/** A file that follows the run. */
+interface Recorder {
+  observe(snapshot: Snapshot): void;
+  finish(result: Result): void;
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('sim')
+    .description('run a fleet in virtual time')
+    .argument('<file>', 'the scenario');
+  addRunFlags(command)
+    .option('--trace <file.csv>', 'write error, traffic and the estimate against time')
+    .option('--report <file.html>', 'write a page with the answer, charts and the network');
+  addHardwareFlags(command).action(run);
+}
+
+async function run(file: string, flags: SimFlags): Promise<void> {
+  const { loadScenario } = await import('../../src/scenario/load-scenario.ts');
+  const scenario = await loadScenario(file, { solver: flags.solver });
+  const recorders: Recorder[] = [];
+  if (flags.trace !== undefined) recorders.push(await traceTo(flags.trace, scenario));
+  if (flags.report !== undefined) recorders.push(await reportTo(flags.report, scenario));
+  const observe = (snapshot: Snapshot): void => {
+    for (const recorder of recorders) recorder.observe(snapshot);
+  };
+  const result = await runFleet(scenario, flags, recorders.length > 0 ? observe : undefined);
+  printResult(result, scenario, flags);
+  for (const recorder of recorders) recorder.finish(result);
+}
+
+async function runFleet(scenario: Scenario, flags: SimFlags, observe?: Recorder['observe']): Promise<Result> {
+  const { hardware } = flags;
+  if (hardware !== undefined) {
+    const { runWithHardware } = await import('../hardware-loop.ts');
+    return runWithHardware(scenario, { ...flags, hardware, observe });
+  }
+  const { simulate } = await import('../../sim/simulate.ts');
+  const { ProgressLine } = await import('../../sim/progress-line.ts');
+  const line = new ProgressLine(process.stderr);
+  try {
+    return simulate(scenario, { seed: flags.seed, observe, progress: line.update });
+  } finally {
+    line.clear();
+  }
+}
+
+async function traceTo(path: string, scenario: Scenario): Promise<Recorder> {
+  const { traceHeader, traceLine } = await import('../../sim/trace.ts');
+  const output = new OutputFile('--trace', path);
+  output.write(traceHeader(scenario));
+  return { observe: (snapshot) => output.write(traceLine(snapshot)), finish: () => output.close() };
+}
+
+async function reportTo(path: string, scenario: Scenario): Promise<Recorder> {
+  const { RunReport } = await import('../../src/view/report/run-report.ts');
+  const output = new OutputFile('--report', path);
+  const report = new RunReport(scenario);
+  return {
+    observe: (snapshot) => report.observe(snapshot),
+    finish(result) {
+      output.write(report.html(result));
+      output.close();
+    },
+  };
+}

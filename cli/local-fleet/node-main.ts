@@ -1,0 +1,110 @@
+// The program of each process that `up` starts: a device, with the scenario's faults on what it sends.
+import { on } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { readSigner } from '../../firmware/links/frame-key.ts';
+import { pacedByPorts } from '../../firmware/links/port-plan.ts';
+import { Device } from '../../firmware/node/device.ts';
+import { Faults } from '../../src/harness/faults.ts';
+import { blankView, type NodeView, showAgent } from '../../src/harness/node-view.ts';
+import type { Agent } from '../../src/runtime/agent.ts';
+import type { Host } from '../../src/runtime/host.ts';
+import { createAgent } from '../../src/solvers/create-agent.ts';
+import type { NodePlan } from '../../src/solvers/node-plan.ts';
+import { machineMs, type Order, type Report, type Setup } from './orders.ts';
+
+const LINK_POLL_MS = 10;
+
+let originMs: number | undefined;
+let device: Device | undefined;
+
+function report(message: Report, sent = (): void => {}): void {
+  if (process.connected) process.send?.(message, sent);
+}
+
+async function stop(): Promise<never> {
+  await device?.close();
+  process.exit();
+}
+
+async function resolvePlan(plan: Setup['plan']): Promise<NodePlan> {
+  if (!('file' in plan)) return plan;
+  const { loadScenario } = await import('../../src/scenario/load-scenario.ts');
+  const { plans, ids } = await loadScenario(plan.file, { solver: plan.solver, only: plan.id });
+  return plans[ids.indexOf(plan.id)];
+}
+
+function withFaults(host: Host, faults: Faults, from: number): Host {
+  return {
+    ...host,
+    send(to, frame, length) {
+      const now = Math.floor(machineMs() - (originMs ?? 0));
+      for (let copies = faults.copies(now, from, to); copies > 0; copies--) {
+        const copy = frame.slice(0, length);
+        faults.damage(copy, length);
+        setTimeout(() => host.send(to, copy, length), faults.delayMs());
+      }
+    },
+  };
+}
+
+function viewOf(agent: Agent): NodeView {
+  const { frames, bytes } = agent.counters;
+  const view = blankView(0);
+  showAgent(view, agent);
+  return {
+    ...view,
+    frames,
+    bytes,
+    iterations: agent.standing.iterations,
+    gradients: agent.problem.evaluations,
+  };
+}
+
+function obey(order: Order, node: Device, faults: Faults): void {
+  if (order.kind === 'start') {
+    originMs = order.originMs;
+    node.start();
+  } else if (order.kind === 'event') {
+    faults.apply(order.event);
+  } else if (order.kind === 'sample') {
+    node.addSample(order.features, order.target);
+  } else {
+    const die = (): void => void process.kill(process.pid, 'SIGKILL');
+    report({ kind: 'view', view: viewOf(node.agent) }, order.kind === 'crash' ? die : undefined);
+  }
+}
+
+async function serve(): Promise<void> {
+  const messages = on(process, 'message');
+  const [setup]: [Setup] = (await messages.next()).value;
+  const plan = pacedByPorts(await resolvePlan(setup.plan), setup.ports);
+  const faults = new Faults(setup.network, setup.seed, `${plan.id}/${setup.boot}`);
+  device = new Device({
+    fleet: setup.fleet,
+    plan,
+    sign: readSigner(setup.keyFile),
+    clockRate: faults.clockRate(plan.links.index),
+    build: (host) => createAgent(plan, withFaults(host, faults, plan.links.index)),
+    told: (state) => report({ kind: 'state', state }),
+    // That each of a large fleet's ports has opened is no news.
+    log: (message) => (setup.broker || originMs !== undefined) && report({ kind: 'log', message }),
+  });
+  if (setup.broker) device.addBroker(setup.broker);
+  for (const port of setup.ports) await device.addPort(port);
+  report({ kind: 'built' });
+  while (!device.isLinked) await sleep(LINK_POLL_MS);
+  report({ kind: 'linked' });
+  for await (const [order] of messages) obey(order, device, faults);
+}
+
+function fail(error: Error): void {
+  report({ kind: 'failure', message: error.message }, () => process.exit(1));
+}
+
+// The channel closes however the supervisor dies. Ctrl-C reaches the whole group, and is the supervisor's affair.
+process
+  .once('disconnect', stop)
+  .once('SIGTERM', stop)
+  .on('SIGINT', () => {})
+  .on('uncaughtException', fail);
+if (process.connected) serve().catch(fail);

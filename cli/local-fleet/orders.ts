@@ -1,0 +1,40 @@
+import type { BrokerAccess } from '../../firmware/links/mqtt/broker-access.ts';
+import type { PortPlan } from '../../firmware/links/port-plan.ts';
+import type { DeviceOptions } from '../../firmware/node/device.ts';
+import type { NodeState } from '../../firmware/node/node-state.ts';
+import type { NodeView } from '../../src/harness/node-view.ts';
+import type { Network, NetworkEvent } from '../../src/scenario/scenario.ts';
+import type { NodePlan, SolverName } from '../../src/solvers/node-plan.ts';
+
+/** All that a node's process is told at its birth. It goes by the private channel, as it may hold a password. */
+export interface Setup {
+  fleet: DeviceOptions['fleet'];
+  /** A custom problem holds functions, which cannot be sent, so its process loads the file itself. */
+  plan: NodePlan | { file: string; id: string; solver: SolverName };
+  network: Network;
+  seed: number;
+  /** How many times the node has been restarted. */
+  boot: number;
+  keyFile?: string;
+  broker?: BrokerAccess;
+  ports: PortPlan[];
+}
+
+export type Order =
+  /** `originMs` is the run's start on the machine's monotonic clock. */
+  | { kind: 'start'; originMs: number }
+  | { kind: 'event'; event: NetworkEvent }
+  | { kind: 'sample'; features: Float64Array; target: number }
+  /** Both are answered with a view; after `crash` the process kills itself, so that every frame is counted. */
+  | { kind: 'look' | 'crash' };
+
+export type Report =
+  | { kind: 'built' | 'linked' }
+  | { kind: 'view'; view: NodeView }
+  | { kind: 'state'; state: NodeState }
+  | { kind: 'log' | 'failure'; message: string };
+
+/** The same in every process of one machine, which `performance.now` is not. */
+export function machineMs(): number {
+  return Number(process.hrtime.bigint() / 1000n) / 1000;
+}

@@ -1,0 +1,225 @@
+import { randomBytes } from 'node:crypto';
+import type { Agent } from '../../src/runtime/agent.ts';
+import type { Host } from '../../src/runtime/host.ts';
+import { addressOf } from '../../src/runtime/wire/inspect-frame.ts';
+import type { Scenario } from '../../src/scenario/scenario.ts';
+import { createAgent } from '../../src/solvers/create-agent.ts';
+import type { NodePlan } from '../../src/solvers/node-plan.ts';
+import type { BrokerAccess } from '../links/mqtt/broker-access.ts';
+import { MqttLink } from '../links/mqtt/mqtt-link.ts';
+import { StateBoard } from '../links/mqtt/state-board.ts';
+import { type PortPlan, stationsOn } from '../links/port-plan.ts';
+import { Router } from '../links/router.ts';
+import type { Log, Transport } from '../links/transport.ts';
+import { AgentLoop } from './agent-loop.ts';
+import { HEARTBEAT_S, type NeighbourState, type NodeState } from './node-state.ts';
+import { StatePacer } from './state-pacer.ts';
+
+const TROUBLES = {
+  problem: 'it has a different problem, solver or mtu: give every node the same scenario',
+  key: 'it has a different key, or none: give every node the same --key-file',
+  version: 'it has a different frame version: run the same release of motewise on every node',
+  twin: 'two nodes have one id: more than one process is running as this neighbour',
+};
+
+/** Something that runs beside the agent, and stops with it. */
+export interface Part {
+  readonly fault?: string;
+  readonly faults?: NodeState['sensorFaults'];
+  close(): void | Promise<void>;
+}
+
+export interface DeviceOptions {
+  fleet: Pick<Scenario, 'name' | 'ids' | 'variables'>;
+  plan: NodePlan;
+  sign?: Host['sign'];
+  log: Log;
+  /** Hears the state whenever it is published. */
+  told?(state: NodeState): void;
+  /** Builds the agent in place of `createAgent`, to record it or to put faults on its links. */
+  build?(host: Host): Agent;
+  clockRate?: number;
+}
+
+/** One node: an agent, its clock and its links. Add the links and parts, then start it. */
+export class Device {
+  readonly agent: Agent;
+  private readonly options: DeviceOptions;
+  private readonly boot = randomBytes(8).toString('hex');
+  private readonly bornAt = performance.now();
+  private readonly neighbours: Map<number, Agent['neighbours'][number]>;
+  private readonly router = new Router();
+  private readonly parts: Part[] = [];
+  private readonly loop: AgentLoop;
+  private readonly pacer: StatePacer;
+  private broker: MqttLink | undefined;
+  private board: StateBoard | undefined;
+  private misaddressed = 0;
+  private samples = 0;
+  private diagnoses: string[] = [];
+
+  constructor(options: DeviceOptions) {
+    const { plan, sign, build, clockRate = 1 } = options;
+    this.options = options;
+    const host: Host = {
+      seed: this.boot,
+      sign,
+      send: (to, frame, length) =>
+        this.router.send(to, this.neighbours.get(to)?.open ?? false, frame, length),
+    };
+    this.agent = build ? build(host) : createAgent(plan, host);
+    this.neighbours = new Map(this.agent.neighbours.map((neighbour) => [neighbour.index, neighbour]));
+    this.pacer = new StatePacer(
+      () => this.state(),
+      (state) => this.tell(state),
+    );
+    this.loop = new AgentLoop(this.agent, clockRate, () => this.pacer.stir());
+  }
+
+  /** For links and parts: what they log is a change of their faults, which the state shows. */
+  readonly log: Log = (message) => {
+    this.options.log(message);
+    this.pacer.stir();
+  };
+
+  /** Every link can carry frames. */
+  get isLinked(): boolean {
+    return this.router.transports.every(({ fault }) => fault === undefined);
+  }
+
+  addBroker(access: BrokerAccess): MqttLink {
+    const { plan } = this.options;
+    const { name: fleet, ids } = this.options.fleet;
+    const link: MqttLink = new MqttLink({
+      access,
+      fleet,
+      ids,
+      index: plan.links.index,
+      neighbours: [...this.neighbours.keys()],
+      deliver: (frame, via) => this.receive(frame, via, link),
+      stirred: (neighbour) => this.probe(neighbour),
+      log: this.log,
+    });
+    const wanted = (): void => this.pacer.insist();
+    this.board = new StateBoard(link, { fleet, id: plan.id, boot: this.boot, wanted });
+    this.broker = link;
+    this.router.add(link);
+    return link;
+  }
+
+  async addPort(port: PortPlan): Promise<void> {
+    const { SerialLine } = await import('../links/serial/serial-line.ts');
+    const { peers } = port;
+    const stations = stationsOn(port, this.neighbours.size);
+    const line: Transport = new SerialLine({
+      ...port,
+      stations,
+      via: stations ? -1 : peers[0],
+      frameBytesMax: this.agent.frameBytesMax,
+      deliver: (frame, via) => this.receive(frame, via, line),
+      // A port speaks when it is lost and when it is back, and either may have cut or joined a neighbour.
+      log: (message) => {
+        this.log(message);
+        for (const neighbour of peers.length > 0 ? peers : this.neighbours.keys()) this.probe(neighbour);
+      },
+    });
+    this.router.add(line, peers);
+  }
+
+  addPart(part: Part): void {
+    this.parts.push(part);
+  }
+
+  addSample(features: ArrayLike<number>, target: number): void {
+    this.loop.feed((now) => {
+      if (this.agent.addSample(now, features, target)) this.samples++;
+    });
+  }
+
+  start(): void {
+    this.loop.start();
+  }
+
+  async close(): Promise<void> {
+    this.loop.stop();
+    this.pacer.stop();
+    // A checkpoint matters more than a goodbye, so the parts go first.
+    await Promise.allSettled(this.parts.map((part) => part.close()));
+    await Promise.all(this.router.transports.map((transport) => transport.close()));
+  }
+
+  private probe(neighbour: number): void {
+    this.loop.feed((now) => this.agent.suspect(now, neighbour));
+  }
+
+  private receive(frame: Uint8Array, via: number, transport: Transport): void {
+    const address = addressOf(frame, frame.length);
+    // A bus carries the other stations' talk too.
+    if (via < 0 && address && address.to !== this.options.plan.links.index) return;
+    // The broker's access list vouches for the topic, and so for no other sender than the one it names.
+    if (transport === this.broker && address && address.from !== via) {
+      this.misaddressed++;
+      return;
+    }
+    this.loop.feed((now) => {
+      const { stale } = this.agent.counters;
+      const from = this.agent.receive(now, frame, frame.length);
+      if (from >= 0 && this.agent.counters.stale === stale) this.router.heard(from, transport);
+    });
+  }
+
+  private state(): NodeState {
+    const { variables, ids } = this.options.fleet;
+    const { standing, parent, counters } = this.agent;
+    const { frames, bytes, received, damaged, foreign, stale } = counters;
+    return {
+      version: 1,
+      status: standing.status,
+      solver: this.options.plan.solver.name,
+      x: Array.from(standing.x, (entry) => (Number.isFinite(entry) ? entry : null)),
+      variables,
+      members: standing.members,
+      roster: ids.length,
+      parent: parent < 0 ? null : ids[parent],
+      neighbours: this.agent.neighbours.map(
+        ({ index, open, loss, roundTripMs, trouble }): NeighbourState => ({
+          id: ids[index],
+          link: this.router.linkTo(index) === this.broker ? 'mqtt' : 'serial',
+          open,
+          loss,
+          roundTripMs,
+          trouble: trouble && TROUBLES[trouble],
+        }),
+      ),
+      sensorFaults: this.parts.flatMap(({ faults }) => faults ?? []),
+      faults: [...this.router.transports, this.board, ...this.parts].flatMap((part) => part?.fault ?? []),
+      counters: {
+        iterations: standing.iterations,
+        frames,
+        bytes,
+        received,
+        damaged,
+        foreign: foreign + this.misaddressed,
+        stale,
+        samples: this.samples,
+      },
+      boot: this.boot,
+      uptime: Math.round((performance.now() - this.bornAt) / 1000),
+      heartbeat: HEARTBEAT_S,
+    };
+  }
+
+  private tell(state: NodeState): void {
+    // Links and parts log their own faults; these are found nowhere else.
+    const diagnoses = state.neighbours.flatMap(({ id, trouble }) =>
+      trouble ? `neighbour ${id}: ${trouble}` : [],
+    );
+    if (this.board?.fault) diagnoses.push(this.board.fault);
+    for (const diagnosis of diagnoses) {
+      if (!this.diagnoses.includes(diagnosis)) this.options.log(diagnosis);
+    }
+    this.diagnoses = diagnoses;
+    this.board?.publish(state);
+    this.options.told?.(state);
+  }
+}

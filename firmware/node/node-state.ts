@@ -1,0 +1,51 @@
+import type { NodeStatus } from '../../src/runtime/standing.ts';
+
+/** The longest that a live node goes without publishing its state. */
+export const HEARTBEAT_S = 10;
+
+export interface NeighbourState {
+  id: string;
+  link: 'mqtt' | 'serial';
+  /** The two have greeted each other, and the neighbour is believed alive. */
+  open: boolean;
+  /** The measured share of tries that fail, from 0 to 1. */
+  loss: number;
+  roundTripMs: number;
+  /** Why the neighbour is refused, in words. */
+  trouble?: string;
+}
+
+/** The retained JSON on a node's state topic. It never holds a row or a reading. */
+export interface NodeState {
+  version: 1;
+  status: NodeStatus;
+  solver: string;
+  /** An entry that is not finite is null. */
+  x: (number | null)[];
+  variables: string[];
+  /** How many nodes the answer covers; 0 for the solvers that cannot know. */
+  members: number;
+  /** How many nodes the scenario lists. */
+  roster: number;
+  /** The parent's id in a tree solver's tree; null at the root, and for the other solvers. */
+  parent: string | null;
+  neighbours: NeighbourState[];
+  /** What is wrong with each column's sensor, in words. Empty when all is well. */
+  sensorFaults: { column: string; fault: string }[];
+  /** Every other fault of the node itself: a port, the checkpoint, a twin. */
+  faults: string[];
+  /** Since this boot. `frames` and `bytes` were sent; `samples` are rows taken into the window. */
+  counters: Record<
+    'iterations' | 'frames' | 'bytes' | 'received' | 'damaged' | 'foreign' | 'stale' | 'samples',
+    number
+  >;
+  /** Random, and new at every start of the process. */
+  boot: string;
+  /** Seconds since that start, on a monotonic clock. */
+  uptime: number;
+  /**
+   * A live node publishes again within this many seconds. A message that arrives with MQTT's retain flag
+   * set is a stored one, and proves nothing about now; one without the flag was sent just now.
+   */
+  heartbeat: number;
+}

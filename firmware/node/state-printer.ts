@@ -1,0 +1,50 @@
+import { printable } from '../../src/scenario/wording.ts';
+import type { NodeState } from './node-state.ts';
+
+const VARIABLES_SHOWN_MAX = 10;
+/** An estimate that moves is shown no more often, since a journal on an SD card wears it. */
+const REPEAT_MS = 60_000;
+
+/** A reader that has stopped reading costs lines, and neither memory nor the node's place in the fleet. */
+function printLine(stream: NodeJS.WriteStream, line: string): void {
+  if (!stream.writableNeedDrain) stream.write(`${line}\n`);
+}
+
+export function logLine(message: string): void {
+  printLine(process.stderr, printable(message));
+}
+
+export function printStateAsJson(state: NodeState): void {
+  printLine(process.stdout, JSON.stringify(state));
+}
+
+function describeVerdict({ status, members, roster }: NodeState): string {
+  return status === 'solving' || members === 0 ? status : `${status} (${members} of ${roster} nodes)`;
+}
+
+function describeEstimate({ status, variables, x }: NodeState): string {
+  // Numbers beside these statuses would pass for an answer.
+  if (status === 'infeasible' || status === 'unbounded' || status === 'diverged') return '';
+  const shown = x
+    .slice(0, VARIABLES_SHOWN_MAX)
+    .map((entry, place) => `${variables[place]} ${Number((entry ?? Number.NaN).toPrecision(7))}`);
+  if (x.length > shown.length) shown.push(`and ${x.length - shown.length} more`);
+  return `: ${shown.join(', ')}`;
+}
+
+/** Prints a line for each new verdict, and now and then for an estimate that has moved. */
+export function createStatePrinter(): (state: NodeState) => void {
+  let verdict = '';
+  let line = '';
+  let printedAt = performance.now();
+  return (state) => {
+    const isNew = state.status !== 'solving' && describeVerdict(state) !== verdict;
+    if (!isNew && performance.now() - printedAt < REPEAT_MS) return;
+    verdict = describeVerdict(state);
+    const next = verdict + describeEstimate(state);
+    if (next === line) return;
+    line = next;
+    printedAt = performance.now();
+    printLine(process.stdout, printable(line));
+  };
+}

@@ -1,0 +1,151 @@
+import { createHash } from 'node:crypto';
+import { access, constants, mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import type { Agent } from '../../src/runtime/agent.ts';
+import { DIVERGED_BEYOND } from '../../src/runtime/standing.ts';
+import { targetOf } from '../../src/scenario/data/target.ts';
+import { InputError } from '../../src/scenario/input-error.ts';
+import type { Scenario } from '../../src/scenario/scenario.ts';
+import type { Log } from '../links/transport.ts';
+import { type Checkpoint, CheckpointFiles } from './checkpoint-files.ts';
+
+// The gap doubles with every write: a first answer is soon safe, and an SD card gets 144 writes a day.
+const GAP_MS_FIRST = 1000;
+const GAP_MS_MAX = 600_000;
+/** How soon to look again when nothing had changed. */
+const LOOK_MS_MAX = 30_000;
+
+export interface CheckpointOptions {
+  directory: string;
+  scenario: Scenario;
+  index: number;
+  /** It must not have been ticked yet. */
+  agent: Agent;
+  log: Log;
+}
+
+export interface CheckpointKeeper {
+  /** What was wrong with a checkpoint at the start, or is wrong with the disk now. */
+  readonly fault: string | undefined;
+  /** Saves once more, if anything has changed. */
+  close(): Promise<void>;
+}
+
+/** Gives the agent its last good checkpoint, and from then on saves new ones. */
+export async function keepCheckpoints(options: CheckpointOptions): Promise<CheckpointKeeper> {
+  const { directory, scenario, index, agent, log } = options;
+  const rowWidth = scenario.samples ? scenario.samples.columns.length - 1 : 0;
+  const files = new CheckpointFiles(join(directory, fileName(scenario.ids[index])), {
+    meaning: meaningOf(scenario),
+    dimension: scenario.variables.length,
+    rowWidth,
+  });
+  const complaints: string[] = [];
+  let last: Checkpoint | undefined;
+  try {
+    await mkdir(directory, { recursive: true, mode: 0o700 });
+    await access(directory, constants.W_OK);
+    last = await files.load((complaint) => complaints.push(complaint));
+  } catch (error) {
+    throw new InputError(`--state: cannot keep checkpoints in ${directory}: ${(error as Error).message}`);
+  }
+  for (const complaint of complaints) log(complaint);
+  if (last) {
+    const { x, values, targets } = last;
+    agent.resume(x);
+    for (let i = 0; i < targets.length; i++) {
+      agent.addSample(0, values.subarray(i * rowWidth, (i + 1) * rowWidth), targets[i]);
+    }
+    log(
+      `resumed from a checkpoint in ${directory}${scenario.samples ? `, with ${targets.length} rows` : ''}`,
+    );
+  }
+  return new Keeper(files, options, complaints);
+}
+
+class Keeper implements CheckpointKeeper {
+  private readonly files: CheckpointFiles;
+  private readonly options: CheckpointOptions;
+  private readonly complaints: string[];
+  private saved: Checkpoint;
+  private writeFault: string | undefined;
+  private gapMs = GAP_MS_FIRST;
+  private timer: NodeJS.Timeout | undefined;
+  private saving: Promise<unknown> | undefined;
+
+  constructor(files: CheckpointFiles, options: CheckpointOptions, complaints: string[]) {
+    this.files = files;
+    this.options = options;
+    this.complaints = complaints;
+    this.saved = takeCheckpoint(options.agent);
+    this.lookIn(this.gapMs);
+  }
+
+  get fault(): string | undefined {
+    return this.writeFault ?? (this.complaints.join('; ') || undefined);
+  }
+
+  async close(): Promise<void> {
+    await this.saving;
+    clearTimeout(this.timer);
+    await this.saveIfChanged();
+  }
+
+  private lookIn(delayMs: number): void {
+    this.timer = setTimeout(() => {
+      this.saving = this.saveIfChanged().then((changed) => {
+        if (changed) this.gapMs = Math.min(2 * this.gapMs, GAP_MS_MAX);
+        this.lookIn(changed ? this.gapMs : Math.min(this.gapMs, LOOK_MS_MAX));
+      });
+    }, delayMs).unref();
+  }
+
+  private async saveIfChanged(): Promise<boolean> {
+    const { agent, directory, log } = this.options;
+    const checkpoint = takeCheckpoint(agent);
+    if (isDeepStrictEqual(checkpoint, this.saved)) return false;
+    try {
+      await this.files.save(checkpoint);
+      this.saved = checkpoint;
+      this.writeFault = undefined;
+    } catch (error) {
+      const fault = `cannot write a checkpoint in ${directory}: ${(error as Error).message}`;
+      if (fault !== this.writeFault) log(fault);
+      this.writeFault = fault;
+    }
+    return true;
+  }
+}
+
+function takeCheckpoint({ standing: { x, status }, problem }: Agent): Checkpoint {
+  // An estimate that has run away would start the next boot off worse than none.
+  const isSound = status !== 'unbounded' && x.every((entry) => Math.abs(entry) <= DIVERGED_BEYOND);
+  const rows = problem.window?.rows();
+  return {
+    x: isSound ? x.slice() : new Float64Array(x.length),
+    values: rows?.values.slice(0, rows.count * rows.width) ?? new Float64Array(),
+    targets: rows?.targets.slice(0, rows.count) ?? new Float64Array(),
+  };
+}
+
+/** Distinct for distinct ids, also on a card whose file system ignores letter case. */
+function fileName(id: string): string {
+  return `node-${/^[a-z0-9_-]{1,64}$/.test(id) ? id : `~${digest(id)}`}`;
+}
+
+/** Changes when stored numbers would mean something else, and not with the solver, network or window. */
+function meaningOf({ variables, samples }: Scenario): string {
+  const sensors = samples?.columns.map((column) => {
+    const source = samples.sources.get(column);
+    return [column, source?.scale ?? 1, source?.offset ?? 0, source?.kind === 'device' ? source.read : ''];
+  });
+  // Targets are stored as labels or ranges, so the conversion is known by what it makes of a few readings.
+  const conversion =
+    samples && [-60, 0, 1, 2].map((reading) => targetOf(samples.target, reading).toPrecision(6));
+  return digest([variables, sensors, conversion]);
+}
+
+function digest(value: unknown): string {
+  return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 16);
+}

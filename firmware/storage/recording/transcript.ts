@@ -1,0 +1,31 @@
+import { describeFrame } from '../../../src/runtime/wire/inspect-frame.ts';
+import type { Header, Input } from './recording.ts';
+
+/** Follows a replay. */
+interface Observer {
+  input(input: Input): void;
+  /** The agent sent this frame in answer to the last input. */
+  sent(frame: Uint8Array): void;
+}
+
+/** Prints a line for each input, and under it one for each frame that was sent in answer. */
+export function transcribe({ ids }: Header, print: (line: string) => void): Observer {
+  const describe = (bytes: Uint8Array): string => {
+    const frame = describeFrame(bytes, bytes.length);
+    if (!frame) return `${bytes.length} bytes that are no frame`;
+    const { kind, from, to, sequence, words, values } = frame;
+    const content = words.length + values.length > 0 ? ` [${words.join(' ')}] [${values.join(' ')}]` : '';
+    return `${ids[from] ?? '?'} → ${ids[to] ?? '?'} ${kind} ${sequence}${content}`;
+  };
+  const detail = (input: Input): string => {
+    if (input[0] === 'tick') return '';
+    if (input[0] === 'receive') return describe(input[2]);
+    return input[0] === 'suspect' ? (ids[input[2]] ?? '?') : input[2].join(' ');
+  };
+  const line = (time: string, what: string, text: string): void =>
+    print(`${time.padStart(10)}  ${what.padEnd(7)}  ${text}`.trimEnd());
+  return {
+    input: (input) => line((input[1] / 1000).toFixed(3), input[0], detail(input)),
+    sent: (frame) => line('', 'send', describe(frame)),
+  };
+}

@@ -1,0 +1,62 @@
+import { blankView, type NodeView, showAgent } from '../../src/harness/node-view.ts';
+import type { Agent } from '../../src/runtime/agent.ts';
+import type { Host } from '../../src/runtime/host.ts';
+import { createAgent } from '../../src/solvers/create-agent.ts';
+import type { NodePlan } from '../../src/solvers/node-plan.ts';
+
+/** One device through all its boots: its agent, its own clock, and what the observer sees of it. */
+export class SimulatedNode {
+  readonly view: NodeView;
+  /** Undefined while the node is down. */
+  agent: Agent | undefined = undefined;
+  /** The present agent's count of iterations, as the simulation last read it. */
+  iterationsSeen = 0;
+  private readonly plan: NodePlan;
+  private readonly clockRate: number;
+  private boots = 0;
+  private bootedAtMs = 0;
+  private earlierGradients = 0;
+
+  constructor(plan: NodePlan, clockRate: number) {
+    this.plan = plan;
+    this.clockRate = clockRate;
+    this.view = blankView(plan.problem.dimension);
+  }
+
+  /** Starts a new agent with nothing in its memory, and its clock at 0. */
+  boot(now: number, runSeed: number, send: Host['send']): Agent {
+    this.crash();
+    const seed = `node/${runSeed}/${this.plan.links.index}/${this.boots++}`;
+    this.agent = createAgent(this.plan, { seed, send });
+    this.bootedAtMs = now;
+    this.iterationsSeen = 0;
+    this.view.up = true;
+    this.refresh();
+    return this.agent;
+  }
+
+  crash(): void {
+    this.refresh();
+    this.earlierGradients = this.view.gradients;
+    this.agent = undefined;
+    this.view.up = false;
+  }
+
+  /** What this node's clock shows at the true time `now`. */
+  clockAt(now: number): number {
+    return Math.floor((now - this.bootedAtMs) * this.clockRate);
+  }
+
+  /** The first true time at which this node's clock shows `clockMs`. */
+  timeOf(clockMs: number): number {
+    const time = this.bootedAtMs + Math.ceil(clockMs / this.clockRate);
+    return this.clockAt(time) < clockMs ? time + 1 : time;
+  }
+
+  /** Brings the view up to date. The simulation itself counts iterations and traffic. */
+  refresh(): void {
+    if (!this.agent) return;
+    showAgent(this.view, this.agent);
+    this.view.gradients = this.earlierGradients + this.agent.problem.evaluations;
+  }
+}

@@ -1,0 +1,245 @@
+import { Faults } from '../../src/harness/faults.ts';
+import { Judge } from '../../src/harness/judge.ts';
+import { addsIterations } from '../../src/harness/limits.ts';
+import type { NodeView } from '../../src/harness/node-view.ts';
+import type { FleetStatus, Result } from '../../src/harness/result.ts';
+import { Script, type Stage } from '../../src/harness/script.ts';
+import type { Agent } from '../../src/runtime/agent.ts';
+import type { NetworkEvent, Scenario, Stop } from '../../src/scenario/scenario.ts';
+import { FramePool } from './frame-pool.ts';
+import { checkHeapRoom } from './heap-room.ts';
+import { SimulatedNode } from './simulated-node.ts';
+import { TimingWheel } from './timing-wheel.ts';
+
+const STEPS_BETWEEN_PULSES = 256;
+/** A run that takes this many steps and comes no nearer to any of its limits would never end. */
+const STALLED_STEPS = 20_000_000;
+
+export interface SimulationOptions {
+  seed: number;
+  /** A node that is not simulated. Frames for it pass the network's faults and then go to `send`. */
+  outside?: { node: number; send(frame: Uint8Array, length: number): void };
+  /** Called every few hundred steps. */
+  pulse?(simulation: Simulation): void;
+  /** Called after every call of an agent. */
+  watch?(now: number, node: number, agent: Agent): void;
+}
+
+/** A fleet in virtual time. A step is one call of one agent, and agents meet only through encoded frames. */
+export class Simulation implements Stage {
+  readonly judge: Judge;
+  readonly nodes: SimulatedNode[];
+  /** Whole milliseconds. */
+  now = 0;
+  frames = 0;
+  iterations = 0;
+  /** Set once the run is over. */
+  status: FleetStatus | undefined = undefined;
+  private readonly limits: Stop;
+  private readonly script: Script;
+  private readonly options: SimulationOptions;
+  private readonly outsideNode: number;
+  private readonly addsIterations: boolean;
+  private readonly faults: Faults;
+  private readonly liveViews: NodeView[];
+  /** Entry n wakes node n; the entries after those are the pool's flights. */
+  private readonly wheel = new TimingWheel();
+  private readonly pool = new FramePool();
+  private steps = 0;
+  private stepsUntilJudged = 0;
+  private readonly lastProgress = { count: 0, steps: 0 };
+
+  constructor(scenario: Scenario, options: SimulationOptions) {
+    checkHeapRoom(scenario);
+    this.limits = scenario.stop;
+    this.options = options;
+    this.outsideNode = options.outside?.node ?? -1;
+    this.addsIterations = addsIterations(scenario.solver);
+    this.judge = new Judge(scenario, this.outsideNode);
+    this.faults = new Faults(scenario.network, options.seed);
+    this.nodes = scenario.plans.map((plan, node) => new SimulatedNode(plan, this.faults.clockRate(node)));
+    this.liveViews = this.nodes.map((node) => node.view);
+    this.script = new Script(scenario, this.judge);
+    for (let node = 0; node < this.nodes.length; node++) this.boot(node);
+  }
+
+  /** Runs all that is due up to and at `untilMs`. Returns the status if the run has ended. */
+  advance(untilMs: number): FleetStatus | undefined {
+    const endMs = Math.min(Math.floor(untilMs), Math.ceil(this.limits.timeMs));
+    while (!this.status && this.script.dueMs() <= endMs && this.script.dueMs() < Infinity) {
+      this.runUntil(this.script.dueMs() - 1);
+      if (this.status) break;
+      this.now = this.script.dueMs();
+      this.script.play(this.now, this);
+      this.judgeNow();
+    }
+    this.runUntil(endMs);
+    if (this.status) return this.status;
+    if (endMs < Infinity) this.now = Math.max(this.now, endMs);
+    if (endMs >= this.limits.timeMs) this.stop();
+    return this.status;
+  }
+
+  /** Keeps the agents running after the end, so that a node outside hears the last word too. */
+  runOn(untilMs: number): void {
+    while (this.step(untilMs));
+    this.now = Math.max(this.now, Math.floor(untilMs));
+  }
+
+  /** Puts a frame from the outside node on the network, at the time to which the run has advanced. */
+  inject(to: number, frame: Uint8Array, length: number): void {
+    if (this.liveViews[this.outsideNode].up) this.transmit(this.outsideNode, to, frame, length);
+  }
+
+  /** The same objects at every call, brought up to date. */
+  views(): readonly NodeView[] {
+    for (let node = 0; node < this.nodes.length; node++) this.nodes[node].refresh();
+    return this.liveViews;
+  }
+
+  /** Ends the run where it stands, if it has not ended. */
+  result(): Result {
+    return this.judge.result(this.status ?? this.stop(), this.now, this.views(), this.options.seed);
+  }
+
+  apply(event: NetworkEvent): void {
+    this.faults.apply(event);
+    if (event.kind === 'crash') {
+      this.nodes[event.node].crash();
+      this.wheel.cancel(event.node);
+    } else if (event.kind === 'restart') {
+      this.boot(event.node);
+      // It must start before a frame that was sent to its last boot lands.
+      this.wake(event.node);
+    }
+  }
+
+  feed(node: number, features: Float64Array, target: number): void {
+    const { agent } = this.nodes[node];
+    if (agent === undefined) return;
+    agent.addSample(this.nodes[node].clockAt(this.now), features, target);
+    this.follow(node, agent, 0);
+  }
+
+  private stop(): FleetStatus {
+    this.status ??= this.judge.atLimit(this.now, this.views());
+    return this.status;
+  }
+
+  private runUntil(untilMs: number): void {
+    const { frames, iterations } = this.limits;
+    while (this.status === undefined && this.step(untilMs)) {
+      if (this.frames >= frames) this.stop();
+      if (this.iterations >= iterations) this.closeLastIteration();
+      if (++this.steps % STEPS_BETWEEN_PULSES === 0) this.pulse();
+    }
+  }
+
+  // All nodes close a round in the same millisecond, so the last round is given the whole of it.
+  private closeLastIteration(): void {
+    while (!this.addsIterations && this.status === undefined && this.step(this.now));
+    this.stop();
+  }
+
+  /** Returns false if nothing is due by `untilMs`. */
+  private step(untilMs: number): boolean {
+    const entry = this.wheel.take(untilMs);
+    if (entry < 0) return false;
+    this.now = this.wheel.takenMs;
+    if (entry < this.nodes.length) this.wake(entry);
+    else this.land(entry - this.nodes.length);
+    return true;
+  }
+
+  private wake(node: number): void {
+    const { agent } = this.nodes[node];
+    if (agent === undefined) return;
+    agent.tick(this.nodes[node].clockAt(this.now));
+    // An agent that asks for the same instant again must not hold time still.
+    this.follow(node, agent, 1);
+  }
+
+  private land(slot: number): void {
+    const flight = this.pool.flights[slot];
+    const { to } = flight;
+    const receiver = this.nodes[to];
+    if (receiver.agent !== undefined) {
+      receiver.agent.receive(receiver.clockAt(this.now), flight.bytes, flight.length);
+      this.follow(to, receiver.agent, 0);
+    } else if (to === this.outsideNode && receiver.view.up) {
+      this.options.outside?.send(flight.bytes, flight.length);
+    }
+    this.pool.release(flight);
+  }
+
+  private transmit(from: number, to: number, frame: Uint8Array, length: number): void {
+    if (this.frames >= this.limits.frames) return;
+    const { faults } = this;
+    const view = this.liveViews[from];
+    this.frames++;
+    view.frames++;
+    view.bytes += length;
+    for (let copies = faults.copies(this.now, from, to); copies > 0; copies--) {
+      const flight = this.pool.hold(to, frame, length);
+      faults.damage(flight.bytes, length);
+      this.wheel.set(this.nodes.length + flight.slot, this.now + Math.max(1, faults.delayMs()));
+    }
+  }
+
+  /** Takes note of what a call of this agent has changed. */
+  private follow(node: number, agent: Agent, sleepMinMs: number): void {
+    const simulated = this.nodes[node];
+    const { view } = simulated;
+    const { standing } = agent;
+    this.wheel.set(node, Math.max(simulated.timeOf(agent.nextWake()), this.now + sleepMinMs));
+
+    if (this.addsIterations) {
+      const begun = standing.iterations - simulated.iterationsSeen;
+      simulated.iterationsSeen = standing.iterations;
+      view.iterations += begun;
+      this.iterations += begun;
+    } else if (standing.iterations > view.iterations) {
+      view.iterations = standing.iterations;
+      this.iterations = Math.max(this.iterations, standing.iterations);
+    }
+
+    this.options.watch?.(this.now, node, agent);
+    if (standing.status !== view.status || standing.cover !== view.cover) {
+      simulated.refresh();
+      this.judgeNow();
+    } else if (!this.judge.selfJudging && --this.stepsUntilJudged <= 0) {
+      this.judgeNow();
+    }
+  }
+
+  // Estimates change at every step and the judge passes over them all, so it is asked about once a step a node.
+  private judgeNow(): void {
+    this.stepsUntilJudged = this.nodes.length;
+    this.status ??= this.judge.settled(this.now, this.liveViews);
+  }
+
+  private pulse(): void {
+    const { limits } = this;
+    const count =
+      (limits.timeMs < Infinity ? this.now : 0) +
+      (limits.frames < Infinity ? this.frames : 0) +
+      (limits.iterations < Infinity ? this.iterations : 0);
+    if (count > this.lastProgress.count) {
+      this.lastProgress.count = count;
+      this.lastProgress.steps = this.steps;
+    } else if (this.steps - this.lastProgress.steps >= STALLED_STEPS) {
+      this.stop();
+    }
+    this.options.pulse?.(this);
+  }
+
+  private boot(node: number): void {
+    const simulated = this.nodes[node];
+    simulated.view.up = true;
+    if (node === this.outsideNode) return;
+    simulated.boot(this.now, this.options.seed, (to, frame, length) =>
+      this.transmit(node, to, frame, length),
+    );
+    this.wheel.set(node, this.now);
+  }
+}

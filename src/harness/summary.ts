@@ -1,0 +1,100 @@
+import type { Scenario } from '../scenario/scenario.ts';
+import { counted, grouped, printable } from '../scenario/wording.ts';
+import { meanOf } from './estimates.ts';
+import { byteSize, duration, numeral, percent } from './numerals.ts';
+import type { Result } from './result.ts';
+
+const VARIABLES_SHOWN_MAX = 20;
+
+type Row = [label: string, value: string];
+
+export function exitCodeOf({ status }: Result, { stop }: Scenario): 0 | 1 {
+  return status === 'converged' || (status === 'budget' && stop.tolerance === 0) ? 0 : 1;
+}
+
+/** A result for people to read. It has no line end after the last line. */
+export function summarise(result: Result): string {
+  const paragraphs = [
+    [`${result.status}: ${result.message}`],
+    answerLines(result),
+    table(factRows(result)),
+    result.warnings.map((warning) => `warning: ${warning}`),
+  ];
+  return paragraphs
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.map(printable).join('\n'))
+    .join('\n\n');
+}
+
+/** Other statuses leave no answer, and numbers under them would pass for one. */
+function hasAnswer({ status }: Result): boolean {
+  return status === 'converged' || status === 'budget';
+}
+
+function answerLines(result: Result): string[] {
+  if (!hasAnswer(result)) return [];
+  const { variables } = result;
+  const estimates = result.nodes
+    .filter(({ up, x }) => up && x.length > 0)
+    .map(({ x }) => Float64Array.from(x));
+  const mean = meanOf(estimates, variables.length);
+  const order = variables.map((_, variable) => variable);
+  const hidden = variables.length - VARIABLES_SHOWN_MAX;
+  if (hidden > 0) order.sort((a, b) => Math.abs(mean[b]) - Math.abs(mean[a]));
+  const rows = order
+    .slice(0, VARIABLES_SHOWN_MAX)
+    .map(
+      (variable): Row => [
+        variables[variable],
+        `${mean[variable] < 0 ? '' : ' '}${numeral(mean[variable], 7)}`,
+      ],
+    );
+  const rest = hidden > 0 ? [`  and ${grouped(hidden)} smaller ones, which --json lists`] : [];
+  return [...table(rows), ...rest];
+}
+
+function factRows(result: Result): Row[] {
+  const { nodes, frames, test, tracking, lambda, disagreement } = result;
+  const busiest = nodes.reduce((most, node) => (node.frames > most.frames ? node : most));
+  const up = nodes.filter((node) => node.up).length;
+  const rows: Row[] = [
+    [
+      'solver',
+      `${result.solver}, seed ${result.seed}${lambda === undefined ? '' : `, λ = ${numeral(lambda, 6)}`}`,
+    ],
+    ['nodes', `${grouped(up)} of ${grouped(nodes.length)} up`],
+    [
+      'agreement',
+      disagreement < 1e-14 ? 'exact' : `within ${numeral(disagreement, 2)} of the mean, relative`,
+    ],
+    ['time', `${duration(result.time)}, ${counted(result.iterations, 'iteration')}`],
+    ['traffic', `${counted(frames, 'frame')}, ${byteSize(result.bytes)}`],
+  ];
+  if (frames > 0) {
+    rows.push([
+      'busiest',
+      `node ${busiest.id}: ${counted(busiest.frames, 'frame')}, ${byteSize(busiest.bytes)}`,
+    ]);
+  }
+  if (!hasAnswer(result)) return rows;
+  rows.push(['objective', numeral(result.objective, 7)]);
+  if (test) {
+    const score =
+      test.accuracy === undefined
+        ? `root-mean-square error ${numeral(test.rmse ?? null, 4)}`
+        : `${percent(test.accuracy, 4)} right`;
+    rows.push(['test', `${score} on ${grouped(test.rows)} held-out rows`]);
+  }
+  if (tracking) {
+    rows.push([
+      'tracking',
+      `relative error ${numeral(tracking.mean, 2)} on average, ${numeral(tracking.worst, 2)} at worst`,
+    ]);
+  }
+  return rows;
+}
+
+function table(rows: Row[]): string[] {
+  const width = Math.max(...rows.map(([label]) => printable(label).length));
+  return rows.map(([label, value]) => `  ${printable(label).padEnd(width)}  ${value}`);
+}

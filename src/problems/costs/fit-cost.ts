@@ -1,0 +1,180 @@
+import type { Arena } from '../../math/arena.ts';
+import { eigenRangeInto, expandFactor, foldRow, rowBase, triangleLength } from '../../math/triangle.ts';
+import { norm, scale, type Vector } from '../../math/vector.ts';
+import { isHingeLoss, Loss } from '../losses/loss.ts';
+import type { FactoredCost } from '../problem.ts';
+import type { FitPlan } from '../problem-plan.ts';
+import { DenseStore, type RowStore } from '../rows/row-store.ts';
+import { Gram } from './gram.ts';
+
+const BLOCK_ROWS = 64;
+/** Up to this many variables the curvature's range is exact; beyond, it comes from power iteration. */
+const EXACT_RANGE_MAX = 32;
+const GRAM_VARIABLES_MAX = 64;
+const POWER_STEPS = 40;
+/** Power iteration approaches the largest eigenvalue from below. */
+const POWER_MARGIN = 1.1;
+
+/** The sum of a loss over rows, plus l2/2 ‖w‖². x is the weights, then the intercept if there is one. */
+export class FitCost implements FactoredCost {
+  readonly quadratic: boolean;
+  readonly loss: Loss;
+  readonly l2: number;
+  readonly intercept: boolean;
+  /** How many variables, from the first, `l2` weighs on. */
+  readonly penalised: number;
+  evaluations = 0;
+  private readonly gram: Gram | undefined;
+  private readonly block: Vector;
+  private readonly row: Vector;
+  private readonly scratch: Vector;
+
+  constructor(
+    arena: Arena,
+    plan: FitPlan,
+    readonly rows: RowStore,
+  ) {
+    const dimension = rows.width + (plan.intercept ? 1 : 0);
+    this.quadratic = plan.loss === 'squared';
+    this.loss = new Loss(plan);
+    this.l2 = plan.l2;
+    this.intercept = plan.intercept;
+    this.penalised = isHingeLoss(plan.loss) ? dimension : rows.width;
+    const isTall = rows instanceof DenseStore && dimension <= Math.min(rows.capacity, GRAM_VARIABLES_MAX);
+    this.gram = this.quadratic && isTall ? new Gram(arena, rows, dimension) : undefined;
+    this.block = arena.floats(Math.min(BLOCK_ROWS, rows.capacity));
+    this.row = arena.floats(dimension);
+    this.scratch = arena.floats(dimension <= EXACT_RANGE_MAX ? triangleLength(dimension) : dimension);
+  }
+
+  evaluate(gradient: Vector, x: Vector): number {
+    const { loss } = this;
+    loss.value = 0;
+    loss.excess = 0;
+    loss.gap = 0;
+    this.sweep(gradient, x, true);
+    let squares = 0;
+    for (let j = 0; j < this.penalised; j++) squares += x[j] * x[j];
+    return loss.value + (this.l2 * squares) / 2;
+  }
+
+  gradientInto(gradient: Vector, x: Vector): void {
+    this.sweep(gradient, x, false);
+  }
+
+  factorInto(factor: Vector, x: Vector, damping: number): void {
+    const { block, rows, loss } = this;
+    loss.damping = damping;
+    this.startFactor(factor);
+    for (let from = 0; from < rows.count; from += BLOCK_ROWS) {
+      const to = this.score(from, x);
+      loss.toCurvatures(block, rows.targets, from, to);
+      this.foldBlock(factor, from, to);
+    }
+  }
+
+  curvatureInto(triangle: Vector, x: Vector, damping: number): void {
+    this.factorInto(triangle, x, damping);
+    expandFactor(triangle, this.row.length);
+  }
+
+  curvatureRangeInto(range: Vector): void {
+    const { block, rows, scratch } = this;
+    const dimension = this.row.length;
+    if (dimension <= EXACT_RANGE_MAX) {
+      this.startFactor(scratch);
+      block.fill(this.loss.curvatureMax);
+      for (let from = 0; from < rows.count; from += BLOCK_ROWS) {
+        this.foldBlock(scratch, from, Math.min(from + BLOCK_ROWS, rows.count));
+      }
+      expandFactor(scratch, dimension);
+      eigenRangeInto(range, scratch, dimension);
+      if (!this.quadratic) range[0] = 0;
+    } else {
+      range[0] = 0;
+      range[1] = this.loss.curvatureMax * this.largestEigenvalue() + this.l2;
+    }
+    if (this.penalised === dimension) range[0] = Math.max(range[0], this.l2);
+  }
+
+  /** Writes the sum of squares of each column, the intercept's too. */
+  squaresInto(squares: Vector): void {
+    squares.fill(0);
+    this.rows.addSquares(squares);
+    if (this.intercept) squares[this.rows.width] = this.rows.count;
+  }
+
+  private sweep(gradient: Vector, x: Vector, valued: boolean): void {
+    const { block, rows, loss, l2, penalised } = this;
+    this.evaluations++;
+    for (let j = 0; j < this.row.length; j++) gradient[j] = j < penalised ? l2 * x[j] : 0;
+    // The tree solvers, which ask for the value too, need the digits that AᵀA loses.
+    if (this.gram && !valued) {
+      this.gram.addGradient(gradient, x);
+      return;
+    }
+    for (let from = 0; from < rows.count; from += BLOCK_ROWS) {
+      const to = this.score(from, x);
+      if (valued) loss.addValues(block, rows.targets, from, to);
+      loss.toSlopes(block, rows.targets, from, to);
+      this.addBlock(gradient, from, to);
+    }
+  }
+
+  /** Scores the block that starts at `from`, and returns where it ends. */
+  private score(from: number, x: Vector): number {
+    const { block, rows } = this;
+    const to = Math.min(from + BLOCK_ROWS, rows.count);
+    const offset = this.intercept ? x[rows.width] : 0;
+    for (let i = 0; i < to - from; i++) block[i] = offset;
+    rows.addScores(block, from, to, x);
+    return to;
+  }
+
+  private addBlock(sum: Vector, from: number, to: number): void {
+    this.rows.addRows(sum, this.block, from, to);
+    if (!this.intercept) return;
+    let part = 0;
+    for (let i = 0; i < to - from; i++) part += this.block[i];
+    sum[this.rows.width] += part;
+  }
+
+  private startFactor(factor: Vector): void {
+    const dimension = this.row.length;
+    factor.fill(0, 0, triangleLength(dimension));
+    for (let j = 0; j < this.penalised; j++) factor[rowBase(dimension, j) + j] = Math.sqrt(this.l2);
+    this.row.fill(0);
+  }
+
+  private foldBlock(factor: Vector, from: number, to: number): void {
+    const { row } = this;
+    for (let i = from; i < to; i++) {
+      const weight = Math.sqrt(this.block[i - from]);
+      if (weight === 0) continue;
+      this.rows.rowInto(row, i);
+      if (this.intercept) row[this.rows.width] = 1;
+      for (let j = 0; j < row.length; j++) row[j] *= weight;
+      foldRow(factor, row);
+    }
+  }
+
+  /** Of AᵀA, from above. */
+  private largestEigenvalue(): number {
+    const { row: direction, scratch: image, rows } = this;
+    this.squaresInto(image);
+    let trace = 0;
+    for (let j = 0; j < image.length; j++) {
+      trace += image[j];
+      image[j] = Math.sqrt(image[j]) * (1.5 + Math.sin(j * j));
+    }
+    for (let step = 0; step < POWER_STEPS && trace > 0; step++) {
+      direction.set(image);
+      scale(direction, 1 / norm(image));
+      image.fill(0);
+      for (let from = 0; from < rows.count; from += BLOCK_ROWS) {
+        this.addBlock(image, from, this.score(from, direction));
+      }
+    }
+    return Math.min(trace, POWER_MARGIN * norm(image));
+  }
+}

@@ -1,0 +1,269 @@
+import { GRID, type Random } from '../../math/random.ts';
+import { isWithin, type Vector } from '../../math/vector.ts';
+import {
+  type Exchange,
+  type ExchangeContext,
+  IDLE_MS,
+  type Links,
+  type Neighbour,
+  UNACKNOWLEDGED_MAX,
+} from '../exchange.ts';
+import { DIVERGED_BEYOND, type Standing } from '../standing.ts';
+import { Message, WORD_MAX } from '../wire/message.ts';
+import { type FleetGauge, GAUGE_VALUES } from './fleet-gauge.ts';
+import type { Restarts } from './restarts.ts';
+import { Silence } from './silence.ts';
+
+/** A method that runs on pair gossip. */
+export interface PairRule {
+  /** Called with x already averaged, for this node's update k of the epoch; `meanK` is the fleet's mean k. */
+  update(x: Vector, k: number, meanK: number): void;
+}
+
+// A message's words. The first is 2 · the exchange's number, plus 1 in a reply.
+const HEAD = 0;
+const REVISION = 1;
+const MEAN_K = 2;
+const WORD_COUNT = 3;
+
+/** Exchange numbers wrap here, which keeps the first word to three bytes. */
+const NUMBER_MASK = 0x7fff;
+const TRIES = 3;
+/** An initiator that has given up this often cannot hear us. Nothing is taken from it until it can. */
+const REVISIONS_MAX = 16;
+/** A new epoch begins here, before a count can outgrow a word. */
+const EPOCH_UPDATES_MAX = 1 << 29;
+
+/** What the two ends of one link owe each other. Each end opens exchanges of its own. */
+class Account {
+  /** The exchange that this node has open, or will open next, and how often it has been given up. */
+  number = 0;
+  revision = 0;
+  asked = false;
+  /** The neighbour's latest exchange, and the amount that this node took in it. */
+  servedNumber = NUMBER_MASK;
+  servedRevision = WORD_MAX;
+  readonly amount: Vector;
+
+  constructor(amount: Vector) {
+    this.amount = amount;
+  }
+
+  clear(): void {
+    this.number = 0;
+    this.revision = 0;
+    this.asked = false;
+    this.servedNumber = NUMBER_MASK;
+    this.servedRevision = WORD_MAX;
+  }
+}
+
+/**
+ * Randomised pair averaging that keeps the fleet's sum when frames are lost.
+ *
+ * A request carries x. The responder takes half the gap once for each exchange number and replies
+ * with the amount; the initiator gives that up once and advances the number. An initiator that
+ * gave up waiting asks again later under a higher revision, and the responder first hands back
+ * what it took. Paying such stale amounts instead can amplify disagreement on a dense, lossy graph.
+ */
+export class PairGossip implements Exchange {
+  wakeAt = 0;
+  private readonly links: Links;
+  private readonly standing: Standing;
+  private readonly random: Random;
+  private readonly periodMs: number;
+  private readonly rule: PairRule;
+  private readonly gauge: FleetGauge;
+  private readonly restarts: Restarts;
+  private readonly silence: Silence;
+  private readonly message: Message;
+  private readonly accounts: Account[];
+  /** The neighbours that can both hear and answer. */
+  private readonly partners: Neighbour[];
+  private awaited: Neighbour | undefined = undefined;
+  private triesLeft = 0;
+  private tickAt = 0;
+  private k = 0;
+  /** Averaged like x and raised by 1 at each update, so it follows the fleet's mean k with no clock. */
+  private meanK = 0;
+
+  constructor(context: ExchangeContext, rule: PairRule, gauge: FleetGauge, restarts: Restarts) {
+    const { arena, standing } = context;
+    const dimension = standing.x.length;
+    this.links = context.connect(dimension + GAUGE_VALUES);
+    this.standing = standing;
+    this.random = context.random;
+    this.periodMs = context.plan.periodMs;
+    this.rule = rule;
+    this.gauge = gauge;
+    this.restarts = restarts;
+    this.silence = new Silence(arena, this.links.all.length);
+    this.message = new Message(arena, dimension + GAUGE_VALUES);
+    this.accounts = this.links.all.map(() => new Account(arena.floats(dimension)));
+    this.partners = this.links.all.filter((neighbour) => neighbour.outgoing && neighbour.incoming);
+  }
+
+  start(now: number): void {
+    this.gauge.start();
+    this.drawTick(now);
+    this.wakeAt = this.tickAt;
+  }
+
+  tick(now: number): void {
+    if (now < this.wakeAt) return;
+    if (this.standing.status === 'diverged') this.wakeAt = now + IDLE_MS;
+    else if (this.awaited) this.retry(now, this.awaited);
+    else this.begin(now);
+  }
+
+  receive(now: number, from: Neighbour, message: Message): boolean {
+    if (!this.gauge.fits(message, WORD_COUNT, this.standing.x.length)) return false;
+    if (message.words[HEAD] >> 1 > NUMBER_MASK || message.words[MEAN_K] > EPOCH_UPDATES_MAX) return false;
+    if (this.standing.status === 'diverged') return true;
+    if (this.gauge.hear(message, from.slot)) this.countFrom(message.words[MEAN_K]);
+    if (this.silence.heard(from.slot)) this.restarts.noteFault();
+    if (message.words[HEAD] & 1) this.settle(now, from, message);
+    else if (from.outgoing) this.serve(now, from, message);
+    return true;
+  }
+
+  linkOpened(now: number, neighbour: Neighbour, rebooted: boolean): void {
+    const slot = neighbour.slot;
+    this.accounts[slot].clear();
+    this.gauge.forget(slot);
+    if (rebooted || this.silence.isGone(slot)) {
+      this.restarts.noteFault();
+      this.silence.excuse(slot);
+    }
+    if (neighbour === this.awaited && this.standing.status !== 'diverged') this.request(now, neighbour);
+  }
+
+  dataChanged(): void {
+    if (this.restarts.takeData(this.standing.x, this.k)) this.gauge.measure();
+  }
+
+  private drawTick(now: number): void {
+    const gapMs = -this.periodMs * Math.log(1 - this.random.below(GRID) / GRID);
+    this.tickAt = now + Math.max(1, Math.round(gapMs));
+  }
+
+  private begin(now: number): void {
+    this.drawTick(now);
+    this.standing.iterations++;
+    if (this.partners.length === 0) {
+      this.finish(now);
+      return;
+    }
+    const partner = this.partners[this.random.below(this.partners.length)];
+    const account = this.accounts[partner.slot];
+    this.awaited = partner;
+    this.triesLeft = this.silence.isGone(partner.slot) ? 1 : TRIES;
+    if (account.asked && !partner.sending && account.revision < WORD_MAX) account.revision++;
+    this.request(now, partner);
+  }
+
+  private retry(now: number, partner: Neighbour): void {
+    if (this.silence.missed(partner.slot) && partner.open) this.restarts.noteFault();
+    if (this.triesLeft > 0 && !this.silence.isGone(partner.slot)) this.request(now, partner);
+    // The update goes ahead without the average, so a node that is cut off still solves what it holds.
+    else this.finish(now);
+  }
+
+  private request(now: number, partner: Neighbour): void {
+    this.wakeAt = now + partner.retryMs;
+    if (partner.sending) {
+      // Pieces that a neighbour cannot hear would hold up the node's exchanges with all the others too.
+      if (partner.unacknowledged > UNACKNOWLEDGED_MAX) this.triesLeft = 0;
+      return;
+    }
+    const account = this.accounts[partner.slot];
+    account.asked = true;
+    this.triesLeft--;
+    this.send(now, partner, 2 * account.number, account.revision, this.standing.x);
+  }
+
+  private serve(now: number, from: Neighbour, request: Message): void {
+    const account = this.accounts[from.slot];
+    const number = request.words[HEAD] >> 1;
+    const revision = request.words[REVISION];
+    const { x } = this.standing;
+    const { amount } = account;
+    if (number === account.servedNumber) {
+      if (revision === account.servedRevision && !from.sending) {
+        this.send(now, from, 2 * number + 1, revision, amount);
+      }
+      if (revision <= account.servedRevision) return;
+      for (let i = 0; i < x.length; i++) x[i] -= amount[i];
+    } else if (number !== ((account.servedNumber + 1) & NUMBER_MASK)) {
+      return;
+    }
+    account.servedNumber = number;
+    account.servedRevision = revision;
+    // Two requests that cross would swap the values if each took half.
+    const share = revision > REVISIONS_MAX ? 0 : from === this.awaited ? 0.25 : 0.5;
+    const theirs = request.values;
+    for (let i = 0; i < x.length; i++) {
+      amount[i] = share * (theirs[i] - x[i]);
+      x[i] += amount[i];
+    }
+    const theirK = this.meanKOf(request);
+    this.send(now, from, 2 * number + 1, revision, amount);
+    this.meanK = (this.meanK + theirK + 1) >> 1;
+    this.update();
+  }
+
+  private settle(now: number, from: Neighbour, reply: Message): void {
+    const account = this.accounts[from.slot];
+    if (!account.asked || reply.words[HEAD] >> 1 !== account.number) return;
+    if (reply.words[REVISION] !== account.revision) return;
+    account.number = (account.number + 1) & NUMBER_MASK;
+    account.revision = 0;
+    account.asked = false;
+    const { x } = this.standing;
+    const amount = reply.values;
+    for (let i = 0; i < x.length; i++) x[i] -= amount[i];
+    this.meanK = (this.meanK + this.meanKOf(reply)) >> 1;
+    if (from === this.awaited) this.finish(now);
+    else this.update();
+  }
+
+  private finish(now: number): void {
+    this.awaited = undefined;
+    this.wakeAt = Math.max(this.tickAt, now + 1);
+    this.update();
+  }
+
+  private meanKOf(message: Message): number {
+    return this.gauge.epochOf(message) === this.gauge.epoch ? message.words[MEAN_K] : this.meanK;
+  }
+
+  private update(): void {
+    const startK = this.meanK >= EPOCH_UPDATES_MAX ? 1 : this.restarts.next();
+    if (startK > 0) {
+      this.gauge.restart();
+      this.countFrom(Math.round(((startK - 1) * (this.meanK + 1)) / (this.k + 1)));
+    }
+    const { x } = this.standing;
+    this.rule.update(x, ++this.k, ++this.meanK);
+    if (!isWithin(x, DIVERGED_BEYOND)) this.standing.status = 'diverged';
+  }
+
+  /** The node's own count keeps its proportion to the fleet's, or the busiest nodes would weigh most. */
+  private countFrom(meanK: number): void {
+    this.k = Math.min(Math.round((meanK * (this.k + 1)) / (this.meanK + 1)), EPOCH_UPDATES_MAX) | 0;
+    this.meanK = meanK | 0;
+    this.restarts.epochBegan();
+  }
+
+  private send(now: number, to: Neighbour, head: number, revision: number, values: Vector): void {
+    const message = this.message;
+    message.words[HEAD] = head;
+    message.words[REVISION] = revision;
+    message.words[MEAN_K] = this.meanK;
+    message.wordCount = WORD_COUNT;
+    message.values.set(values);
+    message.length = values.length;
+    this.gauge.appendTo(message, to.slot);
+    this.links.send(now, to, message);
+  }
+}

@@ -1,0 +1,109 @@
+import type { Arena } from '../../math/arena.ts';
+import { copyFrom, type Vector } from '../../math/vector.ts';
+import { FitCost } from '../../problems/costs/fit-cost.ts';
+import type { LocalProblem } from '../../problems/local-problem.ts';
+import { NAMED_MAX } from '../../runtime/standing.ts';
+import type { TreeRule, Verdict } from '../../runtime/tree/tree-rule.ts';
+import type { Parcel } from '../../runtime/wire/message.ts';
+
+/** In place of a smoothing, this asks for each column's sum of squares and no gradient. */
+export const SURVEY = -1;
+
+/**
+ * What every node does for the first-order tree solvers. A request is x and the hinge's smoothing.
+ * A report is the gradient, the value, and the two sums from which the duality gap follows.
+ */
+export abstract class GradientSums implements TreeRule {
+  readonly requestLengthMax: number;
+  readonly reportLengthMax: number;
+  protected readonly fit: FitCost | undefined;
+  /** Whether the loss is the hinge itself, which has a gradient only once it is smoothed. */
+  protected readonly kinked: boolean;
+  /** After `read`: the point, and the fleet's gradient and value there. */
+  protected readonly trial: Vector;
+  protected readonly trialGradient: Vector;
+  protected trialValue = 0;
+  /** The fleet's `l2`: the shares of the members. */
+  protected l2 = 0;
+  /** The cost with no smoothing. */
+  protected primal = 0;
+  /** Under a hinge, the two parts of the duality gap, with the rows' slopes as the dual point. */
+  protected gradientGap = 0;
+  protected smoothingGap = 0;
+
+  constructor(
+    arena: Arena,
+    private readonly problem: LocalProblem,
+  ) {
+    const { cost, dimension } = problem;
+    this.fit = cost instanceof FitCost ? cost : undefined;
+    this.kinked = this.fit?.loss.name === 'hinge';
+    this.trial = arena.floats(dimension);
+    this.trialGradient = arena.floats(dimension);
+    this.requestLengthMax = dimension + NAMED_MAX;
+    this.reportLengthMax = dimension + (this.kinked ? 3 : 1);
+  }
+
+  abstract begin(request: Parcel, x: Vector): void;
+  abstract advance(request: Parcel, total: Parcel, members: number): Verdict | undefined;
+
+  report(report: Parcel, request: Parcel): void {
+    const { fit, trial, trialGradient } = this;
+    const { values } = report;
+    const smoothing = request.values[trial.length];
+    report.length = this.reportLengthMax;
+    report.singles = 0;
+    copyFrom(trial, request.values);
+    if (fit && smoothing === SURVEY) {
+      fit.squaresInto(values);
+      return;
+    }
+    if (fit && this.kinked) fit.loss.smoothing = smoothing;
+    values[trial.length] = this.problem.cost.evaluate(trialGradient, trial);
+    values.set(trialGradient);
+    if (fit && this.kinked) {
+      fit.loss.smoothing = 0;
+      values[trial.length + 1] = fit.loss.excess;
+      values[trial.length + 2] = fit.loss.gap;
+    }
+  }
+
+  merge(total: Parcel, child: Parcel): boolean {
+    if (child.length !== total.length) return false;
+    for (let i = 0; i < total.length; i++) total.values[i] += child.values[i];
+    return true;
+  }
+
+  /** Takes in a round's sums. Returns false if one of them overflowed. */
+  protected read(request: Parcel, total: Parcel, members: number): boolean {
+    const { trial, trialGradient } = this;
+    if (total.length === 0) return false;
+    copyFrom(trial, request.values);
+    let squares = 0;
+    for (let j = 0; j < trial.length; j++) {
+      trialGradient[j] = total.values[j];
+      squares += total.values[j] * total.values[j];
+    }
+    this.l2 = this.fit ? members * this.fit.l2 : 0;
+    this.trialValue = total.values[trial.length];
+    this.primal = this.trialValue - (this.kinked ? total.values[trial.length + 1] : 0);
+    this.smoothingGap = this.kinked ? total.values[trial.length + 2] : 0;
+    this.gradientGap = squares === 0 ? 0 : squares / (2 * this.l2);
+    return Number.isFinite(squares + this.trialValue);
+  }
+
+  protected ask(request: Parcel, x: Vector, smoothing: number): undefined {
+    request.values.set(x);
+    request.values[x.length] = smoothing;
+    request.length = x.length + 1;
+    request.singles = 0;
+    return undefined;
+  }
+
+  protected end(request: Parcel, verdict: Verdict, answer: Vector): Verdict {
+    request.values.set(answer);
+    request.length = answer.length;
+    request.singles = 0;
+    return verdict;
+  }
+}

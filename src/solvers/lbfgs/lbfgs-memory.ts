@@ -1,0 +1,87 @@
+import type { Arena } from '../../math/arena.ts';
+import { addScaled, dot, type Vector } from '../../math/vector.ts';
+
+/** More pairs mean fewer rounds. Between these bounds, each of the two sets may take up to 4 MiB. */
+const PAIRS_MIN = 6;
+const PAIRS_MAX = 60;
+const NUMBERS_MAX = 2 ** 19;
+
+/** The latest steps and their changes of gradient, which stand in for the inverse Hessian. */
+export class LbfgsMemory {
+  /** A guess at the Hessian's diagonal, up to a factor. It makes the units of the variables immaterial. */
+  readonly diagonal: Vector;
+  /** The inverse of that factor. */
+  gain = 1;
+  /** The least curvature along any step since `clear`, in units of the diagonal. */
+  flattest = Infinity;
+  count = 0;
+  private newest = 0;
+  private readonly steps: Vector[];
+  private readonly changes: Vector[];
+  private readonly products: Vector;
+  private readonly shares: Vector;
+
+  constructor(arena: Arena, dimension: number) {
+    const affordable = Math.max(PAIRS_MIN, Math.floor(NUMBERS_MAX / dimension));
+    const length = Math.min(PAIRS_MAX, 3 * dimension, affordable);
+    this.diagonal = arena.floats(dimension);
+    this.steps = Array.from({ length }, () => arena.floats(dimension));
+    this.changes = Array.from({ length }, () => arena.floats(dimension));
+    this.products = arena.floats(length);
+    this.shares = arena.floats(length);
+  }
+
+  clear(): void {
+    this.count = 0;
+    this.gain = 1;
+    this.flattest = Infinity;
+  }
+
+  /** Learns from the move between two points. Returns false if the gradient hardly changed on the way. */
+  learn(from: Vector, fromGradient: Vector, to: Vector, toGradient: Vector): boolean {
+    const { diagonal } = this;
+    let product = 0;
+    let slope = 0;
+    let stepSquares = 0;
+    let changeSquares = 0;
+    for (let j = 0; j < from.length; j++) {
+      const step = to[j] - from[j];
+      const change = toGradient[j] - fromGradient[j];
+      product += step * change;
+      slope += step * fromGradient[j];
+      stepSquares += step * step * diagonal[j];
+      changeSquares += (change * change) / diagonal[j];
+    }
+    if (!(product > 1e-3 * Math.abs(slope) && changeSquares > 0 && stepSquares > 0)) return false;
+
+    const slot = (this.newest + 1) % this.steps.length;
+    const step = this.steps[slot];
+    const change = this.changes[slot];
+    for (let j = 0; j < from.length; j++) {
+      step[j] = to[j] - from[j];
+      change[j] = toGradient[j] - fromGradient[j];
+    }
+    this.products[slot] = product;
+    this.newest = slot;
+    this.count = Math.min(this.count + 1, this.steps.length);
+    this.gain = product / changeSquares;
+    this.flattest = Math.min(this.flattest, product / stepSquares);
+    return true;
+  }
+
+  /** The two-loop recursion: Nocedal and Wright, Numerical Optimization, Algorithm 7.4. */
+  directionInto(direction: Vector, gradient: Vector): void {
+    const { steps, changes, products, shares, diagonal, count, newest, gain } = this;
+    for (let j = 0; j < direction.length; j++) direction[j] = -gradient[j];
+    for (let age = 0; age < count; age++) {
+      const i = (newest - age + steps.length) % steps.length;
+      shares[i] = dot(steps[i], direction) / products[i];
+      addScaled(direction, -shares[i], changes[i]);
+    }
+    for (let j = 0; j < direction.length; j++) direction[j] *= gain / diagonal[j];
+    for (let age = count - 1; age >= 0; age--) {
+      const i = (newest - age + steps.length) % steps.length;
+      addScaled(direction, shares[i] - dot(changes[i], direction) / products[i], steps[i]);
+    }
+  }
+}

@@ -1,0 +1,29 @@
+import type { Result } from '../../../harness/result.ts';
+import type { Scenario } from '../../../scenario/scenario.ts';
+import type { Chart } from '../../page.ts';
+import { classifierPicture } from './classifier.ts';
+import { controlPicture } from './control.ts';
+import { locatePicture } from './locate.ts';
+import { pointPicture } from './point.ts';
+import { levelPicture, regressionPicture } from './regression.ts';
+import { rowsHeld } from './rows.ts';
+
+/** An estimate in the terms of its problem. */
+export interface Picture {
+  /** Completes "The answer: ". */
+  answer: string;
+  caption: string;
+  /** Row after row. */
+  charts: Chart[][];
+}
+
+export function pictureOf(scenario: Scenario, result: Result, x: number[]): Picture {
+  const problems = scenario.plans.filter((_, node) => result.nodes[node].up).map(({ problem }) => problem);
+  const [{ cost }] = problems;
+  if (cost.kind === 'control') return controlPicture(problems, cost.dynamics, x);
+  if (cost.kind !== 'fit' && cost.kind !== 'locate') return pointPicture(scenario.variables, problems, x);
+  const rows = rowsHeld(scenario, result);
+  if (cost.kind === 'locate') return locatePicture(scenario, rows, x);
+  if (cost.loss !== 'squared' && cost.loss !== 'huber') return classifierPicture(scenario, cost, rows, x);
+  return cost.rows.width === 0 ? levelPicture(scenario, rows, x) : regressionPicture(scenario, cost, rows, x);
+}

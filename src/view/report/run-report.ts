@@ -1,0 +1,70 @@
+import type { Result } from '../../harness/result.ts';
+import type { Snapshot } from '../../harness/snapshot.ts';
+import type { Scenario } from '../../scenario/scenario.ts';
+import type { Block, Page, Section } from '../page.ts';
+import { pageHtml } from '../page-html.ts';
+import { NetworkFilm } from './network-film.ts';
+import { pictureOf } from './pictures/picture.ts';
+import { namesOf, type Progress, progressSection } from './progress.ts';
+import { trafficSection } from './traffic.ts';
+import { answerSentence, HEADLINES, typicalNode, verdictBlocks } from './verdict.ts';
+
+const READINGS_MAX = 10;
+
+function setUpSection({ solver, solverReason, readings }: Scenario, { seed }: Result): Section {
+  const lines = [`Solver: ${solver} (${solverReason}). Seed: ${seed}.`, ...readings.slice(0, READINGS_MAX)];
+  return { title: 'Set-up', blocks: [{ kind: 'text', text: lines.join('\n'), mood: 'faint' }] };
+}
+
+/** Follows one simulated run, and then tells it as a page. */
+export class RunReport {
+  private readonly curve: Progress[] = [];
+  private readonly film: NetworkFilm;
+
+  constructor(private readonly scenario: Scenario) {
+    this.film = new NetworkFilm(scenario);
+  }
+
+  observe(snapshot: Snapshot): void {
+    const { time, frames, bytes, gradients, error, disagreement } = snapshot;
+    this.curve.push({ time, frames, bytes, gradients, error, disagreement });
+    this.film.observe(snapshot);
+  }
+
+  parts(
+    result: Result,
+  ): Record<'verdict' | 'progress' | 'network' | 'traffic' | 'problem' | 'setUp', Section> {
+    const { scenario } = this;
+    const node = result.status === 'diverged' ? undefined : typicalNode(result);
+    const picture = node && pictureOf(scenario, result, node.x);
+    const caution = `This is where node ${node?.id} stood when the run ended. It is not an answer for the fleet.`;
+    const problem: Block[] = picture
+      ? [
+          ...(HEADLINES[result.status][0] === 'bad'
+            ? [{ kind: 'text', text: caution, mood: 'bad' } as const]
+            : []),
+          { kind: 'text', text: picture.caption, mood: 'faint' },
+          ...picture.charts
+            .filter((charts) => charts.length > 0)
+            .map((charts): Block => ({ kind: 'charts', charts })),
+        ]
+      : [{ kind: 'text', text: 'The run left no estimate to draw.', mood: 'faint' }];
+    return {
+      verdict: { blocks: verdictBlocks(scenario, result, answerSentence(result, picture?.answer)) },
+      progress: progressSection(scenario, this.curve),
+      network: this.film.section(),
+      traffic: trafficSection(result, namesOf(scenario)),
+      problem: { title: 'The problem', blocks: problem },
+      setUp: setUpSection(scenario, result),
+    };
+  }
+
+  html(result: Result): string {
+    const page: Page = {
+      title: this.scenario.name,
+      label: 'simulation',
+      sections: Object.values(this.parts(result)),
+    };
+    return pageHtml(page);
+  }
+}

@@ -1,0 +1,90 @@
+import { expect, test } from 'vitest';
+import { load, refusal } from '../files.ts';
+
+const FILES = {
+  'd.csv': 'a,b,ppm,y\n1,2,90000,1\n-1,0.5,40000,0\n0.3,-1,70000,1\n',
+  'wide.svm': '1 1:1\n-1 900:1\n',
+  'cycle.csv': 'from,to,delivery\n1,2,1\n2,3,1\n3,1,1\n',
+};
+const few = { kind: 'fit', data: 'd.csv', features: ['a', 'b'], target: 'y' };
+const many = { kind: 'fit', loss: 'hinge', data: 'wide.svm' };
+const boxed = (problem) => ({ ...problem, constraints: [{ kind: 'box', lower: 0, nodes: [2] }] });
+const ring = { topology: 'ring', nodes: 2 };
+const cycle = { links: 'cycle.csv' };
+const plan = (problem, rest, options) => load({ problem, network: ring, ...rest }, FILES, options);
+
+test.for([
+  ['newton', 'few variables', few, ring, 1e-8],
+  ['newton', 'few variables under a hinge loss', { ...few, loss: 'hinge' }, ring, 1e-4],
+  ['newton', 'few variables with constraints', boxed(few), ring, 1e-8],
+  ['lbfgs', 'many variables', many, ring, 1e-4],
+  ['grp', 'many variables with constraints', boxed(many), ring, 1e-3],
+  ['push', 'one-way links', few, cycle, 1e-3],
+])('auto takes %s for %s', async ([solver, , problem, network, tolerance]) => {
+  expect(await plan(problem, { network })).toMatchObject({ solver, stop: { tolerance, frames: 20e6 } });
+});
+
+test.for([
+  ['lbfgs', boxed(few), ring, 'cannot honour constraints. Use newton.'],
+  ['mdng', { ...few, revealed: 5 }, ring, 'cannot honour constraints. Use newton.'],
+  ['newton', many, ring, 'has a limit of 500 variables. Use lbfgs.'],
+  ['dnc', many, ring, 'needs a smooth cost, which the hinge loss is not. Use lbfgs.'],
+  ['epoch', few, ring, 'solves only a fit with a hinge loss. Use newton.'],
+  ['grp', few, cycle, 'needs two-way links, and those alone do not connect the fleet. Use push.'],
+])(
+  '%s is refused for a problem that it cannot honour, naming one that can',
+  async ([name, problem, network, message]) => {
+    expect(await refusal(plan(problem, { network, solver: { name } }))).toBe(
+      `fleet.yaml:1: solver.name: ${name} ${message}`,
+    );
+  },
+);
+
+test('a gradient method refuses badly scaled columns, unless it is given a step', async () => {
+  const problem = { ...few, features: ['a', 'ppm'] };
+  expect(await refusal(plan(problem, {}, { solver: 'grp' }))).toMatch(/Use newton.*"ppm"/);
+  expect((await plan(problem, { solver: { name: 'grp', step: 1e-9 } })).plans[0].solver.step).toEqual({
+    scale: 1e-9,
+    power: 0,
+    balanced: false,
+  });
+});
+
+test('a misspelt --solver is refused with the nearest name', async () => {
+  expect(await refusal(plan(few, {}, { solver: 'lbgfs' }))).toBe(
+    'fleet.yaml: --solver: "lbgfs" is not known. Did you mean "lbfgs"?',
+  );
+});
+
+test('a key that has no effect is pointed out, unless the solver was changed from outside', async () => {
+  expect((await plan({ ...few, delta: 2 }, { solver: { step: 0.1 } })).warnings).toEqual([
+    expect.stringContaining('problem.delta: the squared loss does not use this key'),
+    expect.stringContaining('solver.step: newton does not use this key'),
+  ]);
+  const balanced = { solver: { name: 'drp', step: { constant: 0.1, balanced: true } } };
+  expect((await plan(few, balanced)).warnings).toEqual([expect.stringContaining('solver.step.balanced')]);
+  expect((await plan(few, balanced, { solver: 'newton' })).warnings).toEqual([]);
+});
+
+test('the fingerprint follows what nodes must agree on, and nothing private', async () => {
+  const fingerprint = async (...args) => (await plan(...args)).plans[0].links.fingerprint;
+  const differing = await Promise.all([
+    fingerprint(few),
+    fingerprint({ ...few, features: ['b', 'a'] }),
+    fingerprint({ ...few, loss: 'huber' }),
+    fingerprint({ ...few, loss: 'huber', delta: 2 }),
+    fingerprint({ ...few, l2: 1 }),
+    fingerprint(few, { solver: 'grp' }),
+    fingerprint(few, { solver: { name: 'grp', step: 0.1 } }),
+    fingerprint(few, { network: { ...ring, nodes: [2, 1] } }),
+    fingerprint(few, { network: { ...ring, mtu: 57 } }),
+  ]);
+  expect(new Set(differing).size).toBe(differing.length);
+  const elsewhere = await load(
+    { problem: boxed({ ...few, data: 'e.csv' }), network: { ...ring, drop: 0.5 } },
+    { 'e.csv': 'a,b,y\n7,8,9\n' },
+  );
+  expect(elsewhere.plans[0].links.fingerprint).toBe(
+    await fingerprint({ ...few, constraints: [{ kind: 'box', upper: 3 }] }),
+  );
+});
