@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { signerOf } from '../firmware/links/frame-key.ts';
-import type { NodeStatus } from '../src/runtime/standing.ts';
+import type { NodeStatus } from '../src/runtime/status.ts';
 import { targetOf } from '../src/scenario/data/target.ts';
 import { InputError } from '../src/scenario/input-error.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';

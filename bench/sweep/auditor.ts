@@ -1,6 +1,6 @@
 import type { Result } from '../../src/harness/result.ts';
 import type { Agent } from '../../src/runtime/agent.ts';
-import { coverOf, joinCovers } from '../../src/runtime/standing.ts';
+import { coverOf, joinCovers } from '../../src/runtime/status.ts';
 import { type Fit, hingeCost, minimise } from './oracle.ts';
 import { fitOf, type Trial } from './trial.ts';
 

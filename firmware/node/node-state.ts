@@ -1,4 +1,4 @@
-import type { NodeStatus } from '../../src/runtime/standing.ts';
+import type { NodeStatus } from '../../src/runtime/status.ts';
 
 /** The longest that a live node goes without publishing its state. */
 export const HEARTBEAT_S = 10;

@@ -3,7 +3,7 @@ import { access, constants, mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Agent } from '../../src/runtime/agent.ts';
-import { DIVERGED_BEYOND } from '../../src/runtime/standing.ts';
+import { DIVERGED_BEYOND } from '../../src/runtime/status.ts';
 import { targetOf } from '../../src/scenario/data/target.ts';
 import { InputError } from '../../src/scenario/input-error.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';

@@ -1,7 +1,7 @@
 import { hashText, scatter } from '../math/hash.ts';
 import { GRID, Random } from '../math/random.ts';
 import type { Network, NetworkEvent } from '../scenario/scenario.ts';
-import { Wiring } from './wiring.ts';
+import { Wiring } from './arc-table.ts';
 
 const HASH_RANGE = 2 ** 31;
 

@@ -1,8 +1,9 @@
 import { distance, isWithin, type Vector } from '../math/vector.ts';
-import { coverOf, DIVERGED_BEYOND, joinCovers } from '../runtime/standing.ts';
+import { coverOf, DIVERGED_BEYOND, joinCovers } from '../runtime/status.ts';
 import { partsOf } from '../scenario/network/parts.ts';
 import type { NetworkEvent, Scenario } from '../scenario/scenario.ts';
 import { TREE_SOLVERS } from '../solvers/node-plan.ts';
+import { Wiring } from './arc-table.ts';
 import { meanOf, sizeOf, spreadAround } from './estimates.ts';
 import { explain, type Findings, warningsOf } from './explain.ts';
 import { Holdings } from './holdings.ts';
@@ -10,7 +11,6 @@ import { limitReached, totalsOf } from './limits.ts';
 import type { NodeView } from './node-view.ts';
 import type { FleetStatus, Result } from './result.ts';
 import { scoreOn } from './score.ts';
-import { Wiring } from './wiring.ts';
 
 /** A pass over every row that has said "not yet" is repeated only when the run is this much older. */
 const RECHECK_GROWTH = 1.02;

@@ -1,5 +1,5 @@
 import type { Agent } from '../runtime/agent.ts';
-import type { NodeStatus } from '../runtime/standing.ts';
+import type { NodeStatus } from '../runtime/status.ts';
 
 /** What an observer knows of one node, whether that is an object in the simulator or a process. */
 export interface NodeView {

@@ -6,9 +6,9 @@ import type { Host } from './host.ts';
 import type { LinkMode } from './link/link.ts';
 import type { LinkPlan } from './link/link-plan.ts';
 import { LinkTable } from './link/link-table.ts';
-import type { Trouble } from './link/suspicion.ts';
-import { Standing } from './standing.ts';
-import { Counters, Wire } from './wire/wire.ts';
+import type { Trouble } from './link/peer-diagnosis.ts';
+import { Standing } from './status.ts';
+import { Counters, Wire } from './wire/frame-codec.ts';
 
 export interface NeighbourReport {
   /** Its place in the roster. */

@@ -1,7 +1,7 @@
 import type { Arena } from '../math/arena.ts';
 import type { Random } from '../math/random.ts';
 import type { LinkPlan } from './link/link-plan.ts';
-import type { Standing } from './standing.ts';
+import type { Standing } from './status.ts';
 import type { Message } from './wire/message.ts';
 
 // Time is a whole number of milliseconds on the host's monotonic clock. It outgrows 32 bits.

@@ -2,7 +2,7 @@ import { FitCost } from '../problems/costs/fit-cost.ts';
 import type { LocalProblem } from '../problems/local-problem.ts';
 import type { Cost } from '../problems/problem.ts';
 import type { Exchange, ExchangeContext } from '../runtime/exchange.ts';
-import { FleetGauge } from '../runtime/gossip/fleet-gauge.ts';
+import { FleetGauge } from '../runtime/gossip/curvature-flood.ts';
 import { NeighbourRounds } from '../runtime/gossip/neighbour-rounds.ts';
 import { PushSum } from '../runtime/gossip/push-sum.ts';
 import { Dgd } from './nesterov/dgd.ts';

@@ -4,7 +4,7 @@ import { Auditor, Breach } from '../../bench/sweep/auditor.ts';
 import { minimise } from '../../bench/sweep/oracle.ts';
 import { runTrial } from '../../bench/sweep/run-trial.ts';
 import { drawTrial, fitOf } from '../../bench/sweep/trial.ts';
-import { coverOf, joinCovers } from '../../src/runtime/standing.ts';
+import { coverOf, joinCovers } from '../../src/runtime/status.ts';
 import { SOLVERS } from '../../src/solvers/node-plan.ts';
 import { scratch } from '../support/scratch.ts';
 

@@ -1,6 +1,6 @@
 import type { Agent } from '../../../src/runtime/agent.ts';
 import type { Host } from '../../../src/runtime/host.ts';
-import type { NodeStatus } from '../../../src/runtime/standing.ts';
+import type { NodeStatus } from '../../../src/runtime/status.ts';
 import { InputError } from '../../../src/scenario/input-error.ts';
 import { createAgent } from '../../../src/solvers/create-agent.ts';
 import type { NodePlan } from '../../../src/solvers/node-plan.ts';

@@ -8,11 +8,11 @@ import {
   type Neighbour,
   UNACKNOWLEDGED_MAX,
 } from '../exchange.ts';
-import { DIVERGED_BEYOND, type Standing } from '../standing.ts';
+import { DIVERGED_BEYOND, type Standing } from '../status.ts';
 import { Message, WORD_MAX } from '../wire/message.ts';
-import { type FleetGauge, GAUGE_VALUES } from './fleet-gauge.ts';
-import type { Restarts } from './restarts.ts';
-import { Silence } from './silence.ts';
+import { type FleetGauge, GAUGE_VALUES } from './curvature-flood.ts';
+import { Silence } from './failure-detector.ts';
+import type { Restarts } from './step-restarts.ts';
 
 /** A method that runs on pair gossip. */
 export interface PairRule {

@@ -1,11 +1,11 @@
 import { isWithin, type Vector } from '../../math/vector.ts';
 import type { LocalProblem } from '../../problems/local-problem.ts';
 import { type Exchange, type ExchangeContext, IDLE_MS, type Links, type Neighbour } from '../exchange.ts';
-import { DIVERGED_BEYOND, type Standing } from '../standing.ts';
+import { DIVERGED_BEYOND, type Standing } from '../status.ts';
 import { Message } from '../wire/message.ts';
-import { type FleetGauge, GAUGE_VALUES } from './fleet-gauge.ts';
-import { Restarts } from './restarts.ts';
-import { Silence } from './silence.ts';
+import { type FleetGauge, GAUGE_VALUES } from './curvature-flood.ts';
+import { Silence } from './failure-detector.ts';
+import { Restarts } from './step-restarts.ts';
 
 /**
  * A method that runs on rounds. A stage is a run of rounds in which `values` are mixed with the

@@ -2,12 +2,12 @@ import type { Arena } from '../../math/arena.ts';
 import { type Exchange, IDLE_MS, type Links, type Neighbour } from '../exchange.ts';
 import { addBytes, CRC_START } from '../wire/crc32.ts';
 import { ACK, DATAGRAM, FRAME_VERSION, GREETING, PIECE, RECEIPT } from '../wire/frame.ts';
+import type { Wire } from '../wire/frame-codec.ts';
 import type { Message } from '../wire/message.ts';
-import type { Wire } from '../wire/wire.ts';
-import { BAD_MESSAGE, NEW_MESSAGE, OLD_MESSAGE } from './inbound.ts';
+import { HELLO, REFUSAL } from './handshake.ts';
 import { Link, type LinkMode } from './link.ts';
-import { HELLO, REFUSAL } from './session.ts';
-import type { Trouble } from './suspicion.ts';
+import type { Trouble } from './peer-diagnosis.ts';
+import { BAD_MESSAGE, NEW_MESSAGE, OLD_MESSAGE } from './receiver.ts';
 
 const REFUSAL_GAP_PERIODS = 5;
 /** Twins take turns slowly, so one quiet spell does not show that the second has gone. */

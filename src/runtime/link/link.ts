@@ -2,16 +2,16 @@ import type { Arena } from '../../math/arena.ts';
 import { IDLE_MS, type Neighbour } from '../exchange.ts';
 import { copyBytes } from '../wire/cbor.ts';
 import { ACK, DATAGRAM, HELD_MAX, POST, RECEIPT, REPLY, writeMessage } from '../wire/frame.ts';
+import type { Wire } from '../wire/frame-codec.ts';
 import type { Message } from '../wire/message.ts';
-import type { Wire } from '../wire/wire.ts';
-import { Inbound } from './inbound.ts';
+import { Assembler, pieceBytesOn, Splitter } from './fragments.ts';
+import { HELLO, Session } from './handshake.ts';
+import { Pulse, UNWATCHED } from './keep-alive.ts';
 import type { NeighbourPlan } from './link-plan.ts';
-import { Patience } from './patience.ts';
-import { Assembler, pieceBytesOn, Splitter } from './pieces.ts';
-import { Pulse, UNWATCHED } from './pulse.ts';
+import { Suspicion, type Trouble } from './peer-diagnosis.ts';
+import { Inbound } from './receiver.ts';
+import { Patience } from './retry-budget.ts';
 import { RoundTrip } from './round-trip.ts';
-import { HELLO, Session } from './session.ts';
-import { Suspicion, type Trouble } from './suspicion.ts';
 
 /** How a fleet uses its links: for messages that must arrive, that may be lost, or that get no answer at all. */
 export type LinkMode = 'reliable' | 'datagram' | 'one-way';

@@ -1,6 +1,6 @@
 import { scatter } from '../../math/hash.ts';
-import { coverOf, joinCovers } from '../standing.ts';
-import { type Branch, CHILD } from './branch.ts';
+import { coverOf, joinCovers } from '../status.ts';
+import { type Branch, CHILD } from './tree-neighbour.ts';
 
 /** Who is in a subtree: how many, which ids (`cover`), and which boots of them (`stamp`). */
 export class Census {

@@ -1,10 +1,10 @@
 import type { Random } from '../../math/random.ts';
 import { IDLE_MS } from '../exchange.ts';
+import { FOLLOWS, LEADS, UNWATCHED } from '../link/keep-alive.ts';
 import type { LinkPlan } from '../link/link-plan.ts';
 import type { LinkTable } from '../link/link-table.ts';
-import { FOLLOWS, LEADS, UNWATCHED } from '../link/pulse.ts';
 import type { Message } from '../wire/message.ts';
-import { Branch, CHILD, JOINING, PARENT, PEER, STRANGER } from './branch.ts';
+import { Branch, CHILD, JOINING, PARENT, PEER, STRANGER } from './tree-neighbour.ts';
 
 /** The type of a message that holds nothing but the sender's tree. Every message starts: type, term, rank. */
 export const NAME = 0;

@@ -3,11 +3,11 @@ import type { LocalProblem } from '../../problems/local-problem.ts';
 import type { AgentContext } from '../agent.ts';
 import { type Exchange, IDLE_MS, type Neighbour } from '../exchange.ts';
 import type { LinkPlan } from '../link/link-plan.ts';
-import { NAMED_MAX, type Standing } from '../standing.ts';
+import { NAMED_MAX, type Standing } from '../status.ts';
 import { Message, type Parcel, WORD_MAX } from '../wire/message.ts';
-import { type Branch, CHILD, PARENT, STRANGER } from './branch.ts';
 import { Census } from './census.ts';
 import { NAME, SpanningTree } from './spanning-tree.ts';
+import { type Branch, CHILD, PARENT, STRANGER } from './tree-neighbour.ts';
 import { type TreeRule, VERDICTS, type Verdict } from './tree-rule.ts';
 
 // After type, term and rank:

@@ -2,7 +2,7 @@ import type { Arena } from '../../math/arena.ts';
 import { copyFrom, type Vector } from '../../math/vector.ts';
 import { FitCost } from '../../problems/costs/fit-cost.ts';
 import type { LocalProblem } from '../../problems/local-problem.ts';
-import { NAMED_MAX } from '../../runtime/standing.ts';
+import { NAMED_MAX } from '../../runtime/status.ts';
 import type { TreeRule, Verdict } from '../../runtime/tree/tree-rule.ts';
 import type { Parcel } from '../../runtime/wire/message.ts';
 

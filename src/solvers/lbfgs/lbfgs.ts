@@ -1,7 +1,7 @@
 import type { Arena } from '../../math/arena.ts';
 import { dot, isWithin, largest, norm, type Vector } from '../../math/vector.ts';
 import type { LocalProblem } from '../../problems/local-problem.ts';
-import { DIVERGED_BEYOND } from '../../runtime/standing.ts';
+import { DIVERGED_BEYOND } from '../../runtime/status.ts';
 import type { Verdict } from '../../runtime/tree/tree-rule.ts';
 import type { Parcel } from '../../runtime/wire/message.ts';
 import { GradientSums, SURVEY } from './gradient-sums.ts';

@@ -3,7 +3,7 @@ import { copyFrom, dot, isWithin, largest, type Vector } from '../../math/vector
 import type { LocalProblem } from '../../problems/local-problem.ts';
 import { isHingeLoss } from '../../problems/losses/loss.ts';
 import type { FitPlan } from '../../problems/problem-plan.ts';
-import { DIVERGED_BEYOND, NAMED_MAX } from '../../runtime/standing.ts';
+import { DIVERGED_BEYOND, NAMED_MAX } from '../../runtime/status.ts';
 import type { TreeRule, Verdict } from '../../runtime/tree/tree-rule.ts';
 import type { Parcel } from '../../runtime/wire/message.ts';
 import { LineSearch } from '../lbfgs/line-search.ts';

@@ -3,9 +3,9 @@ import { Projector } from '../../problems/constraints/projector.ts';
 import type { LocalProblem } from '../../problems/local-problem.ts';
 import type { Cost } from '../../problems/problem.ts';
 import type { Exchange, ExchangeContext } from '../../runtime/exchange.ts';
-import { FleetGauge } from '../../runtime/gossip/fleet-gauge.ts';
+import { FleetGauge } from '../../runtime/gossip/curvature-flood.ts';
 import { PairGossip, type PairRule } from '../../runtime/gossip/pair-gossip.ts';
-import { Restarts } from '../../runtime/gossip/restarts.ts';
+import { Restarts } from '../../runtime/gossip/step-restarts.ts';
 import type { NodePlan } from '../node-plan.ts';
 import { Step } from '../step.ts';
 

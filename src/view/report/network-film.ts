@@ -1,8 +1,8 @@
+import { Wiring } from '../../harness/arc-table.ts';
 import { sizeOf } from '../../harness/estimates.ts';
 import type { NodeView } from '../../harness/node-view.ts';
 import { duration, numeral } from '../../harness/numerals.ts';
 import type { Snapshot } from '../../harness/snapshot.ts';
-import { Wiring } from '../../harness/wiring.ts';
 import { distance, type Vector } from '../../math/vector.ts';
 import type { Network, Scenario } from '../../scenario/scenario.ts';
 import { counted, grouped, listed } from '../../scenario/wording.ts';

@@ -1,6 +1,6 @@
 import { Arena } from '../../../src/math/arena.ts';
 import { Random } from '../../../src/math/random.ts';
-import { Standing } from '../../../src/runtime/standing.ts';
+import { Standing } from '../../../src/runtime/status.ts';
 import { Message } from '../../../src/runtime/wire/message.ts';
 
 const PERIOD_MS = 100;

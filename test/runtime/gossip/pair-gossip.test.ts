@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { FleetGauge } from '../../../src/runtime/gossip/fleet-gauge.ts';
+import { FleetGauge } from '../../../src/runtime/gossip/curvature-flood.ts';
 import { PairGossip } from '../../../src/runtime/gossip/pair-gossip.ts';
-import { Restarts } from '../../../src/runtime/gossip/restarts.ts';
+import { Restarts } from '../../../src/runtime/gossip/step-restarts.ts';
 import { clique, ring, star } from '../../scenario/solver/graphs.ts';
 import { MessageFleet, storm } from './message-fleet.ts';
 

@@ -1,7 +1,7 @@
 import type { Arena } from '../../math/arena.ts';
 import { GREETING } from '../wire/frame.ts';
+import type { Wire } from '../wire/frame-codec.ts';
 import { WORD_MAX } from '../wire/message.ts';
-import type { Wire } from '../wire/wire.ts';
 
 /** The echo of a greeting that asks for an answer, and of one that only shows who we are. */
 export const HELLO = 0;

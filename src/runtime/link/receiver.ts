@@ -1,6 +1,6 @@
 import { DATAGRAM, PIECE, POST, readMessage } from '../wire/frame.ts';
-import type { Wire } from '../wire/wire.ts';
-import { type Assembler, POLL } from './pieces.ts';
+import type { Wire } from '../wire/frame-codec.ts';
+import { type Assembler, POLL } from './fragments.ts';
 
 // What a frame brought.
 const NO_MESSAGE = 0;

@@ -3,9 +3,9 @@
 import type { Arena } from '../../math/arena.ts';
 import { BYTES, copyBytes, headBytes } from '../wire/cbor.ts';
 import { PIECE } from '../wire/frame.ts';
+import type { Wire } from '../wire/frame-codec.ts';
 import { WORD_MAX } from '../wire/message.ts';
-import type { Wire } from '../wire/wire.ts';
-import type { Session } from './session.ts';
+import type { Session } from './handshake.ts';
 
 const LAST = 2;
 /** Asks for a receipt. */
