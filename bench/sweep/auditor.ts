@@ -1,6 +1,6 @@
 import type { Result } from '../../src/harness/result.ts';
 import type { Agent } from '../../src/runtime/agent.ts';
-import { coverOf, joinCovers } from '../../src/runtime/status.ts';
+import { addDigests, memberDigestOf } from '../../src/runtime/status.ts';
 import { type Fit, hingeCost, minimise } from './oracle.ts';
 import { fitOf, type Trial } from './trial.ts';
 
@@ -18,16 +18,16 @@ export class Auditor {
   claims = 0;
   private readonly trial: Trial;
   private readonly solved = new Map<string, { fit: Fit; optimum: number[] | undefined }>();
-  /** The cover of every set of nodes, by that set's bits. */
-  private readonly covers: number[] = [];
+  /** The member digest of every set of nodes, by that set's bits. */
+  private readonly digests: number[] = [];
   private readonly seen: { arenaBytes: number; claim: string }[] = [];
 
   constructor(trial: Trial) {
     this.trial = trial;
     for (const node of trial.selfJudging ? trial.rows.keys() : []) {
-      const own = coverOf(node);
+      const own = memberDigestOf(node);
       for (let set = 0; set < 1 << node; set++) {
-        this.covers[set | (1 << node)] = set === 0 ? own : joinCovers(this.covers[set], own);
+        this.digests[set | (1 << node)] = set === 0 ? own : addDigests(this.digests[set], own);
       }
     }
   }
@@ -37,16 +37,17 @@ export class Auditor {
     this.seen[node] ??= { arenaBytes, claim: '' };
     const seen = this.seen[node];
     if (arenaBytes !== seen.arenaBytes) throw new Breach(`the arena of node ${node} changed its size`);
-    const { status, members, cover, x } = standing;
+    const { status, members, memberDigest, x } = standing;
     if (!this.trial.selfJudging || status === 'solving') return;
-    const claim = `${status} ${members} ${cover} ${x.join()}`;
+    const claim = `${status} ${members} ${memberDigest} ${x.join()}`;
     if (claim === seen.claim) return;
     seen.claim = claim;
 
     const said = `at ${now / 1000} s node ${node} says ${status} for ${members}`;
-    const set = this.covers.indexOf(cover);
+    const set = this.digests.indexOf(memberDigest);
     const nodes = [...this.trial.rows.keys()].filter((member) => set > 0 && (set >> member) & 1);
-    if (nodes.length !== members) throw new Breach(`${said}, but its cover is of no such set of nodes`);
+    if (nodes.length !== members)
+      throw new Breach(`${said}, but its member digest is of no such set of nodes`);
     if (!nodes.includes(node)) throw new Breach(`${said}, but is not among them (${nodes})`);
     if (status === (members === this.trial.rows.length ? 'partial' : 'converged')) throw new Breach(said);
     // While rows still arrive, a claim does not say which of them it covers.

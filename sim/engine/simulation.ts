@@ -204,7 +204,7 @@ export class Simulation implements Stage {
     }
 
     this.options.watch?.(this.now, node, agent);
-    if (standing.status !== view.status || standing.cover !== view.cover) {
+    if (standing.status !== view.status || standing.memberDigest !== view.memberDigest) {
       simulated.refresh();
       this.judgeNow();
     } else if (!this.judge.selfJudging && --this.stepsUntilJudged <= 0) {

@@ -1,7 +1,7 @@
 import type { Network, NetworkEvent } from '../scenario/scenario.ts';
 
 /** The network's arcs, numbered in order of sender and then receiver, and which of them are cut. */
-export class Wiring {
+export class ArcTable {
   /** The arcs out of node n are `starts[n]` up to `starts[n + 1]`. */
   readonly starts: Int32Array;
   readonly receivers: Int32Array;

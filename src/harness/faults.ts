@@ -1,7 +1,7 @@
 import { hashText, scatter } from '../math/hash.ts';
 import { GRID, Random } from '../math/random.ts';
 import type { Network, NetworkEvent } from '../scenario/scenario.ts';
-import { Wiring } from './arc-table.ts';
+import { ArcTable } from './arc-table.ts';
 
 const HASH_RANGE = 2 ** 31;
 
@@ -11,7 +11,7 @@ const HASH_RANGE = 2 ** 31;
  */
 export class Faults {
   private readonly network: Network;
-  private readonly wiring: Wiring;
+  private readonly arcs: ArcTable;
   private readonly random: Random;
   private readonly failureKey: number;
   private readonly burstKey: number;
@@ -22,7 +22,7 @@ export class Faults {
   /** Each process of one run names its own `stream`, or all would lose their n-th frames together. */
   constructor(network: Network, seed: number, stream = '') {
     this.network = network;
-    this.wiring = new Wiring(network);
+    this.arcs = new ArcTable(network);
     this.random = new Random(`faults/${seed}/${stream}`);
     this.failureKey = hashText(`failure/${seed}`);
     this.burstKey = hashText(`burst/${seed}`);
@@ -33,17 +33,17 @@ export class Faults {
 
   /** Takes note of a cut or a heal. Crashes and restarts are for whoever runs the nodes. */
   apply(event: NetworkEvent): void {
-    this.wiring.apply(event);
+    this.arcs.apply(event);
   }
 
   /** How many copies of a frame that is sent now will arrive. */
   copies(now: number, from: number, to: number): 0 | 1 | 2 {
-    const { network, wiring } = this;
-    const arc = wiring.find(from, to);
-    if (arc < 0 || wiring.cut[arc] === 1) return 0;
+    const { network, arcs } = this;
+    const arc = arcs.find(from, to);
+    if (arc < 0 || arcs.cut[arc] === 1) return 0;
     if (network.linkFailure > 0 && this.hasFailed(now, from, to)) return 0;
     if (network.burst !== undefined && this.isInBurst(now, arc, network.burst)) return 0;
-    if (wiring.delivery[arc] < 1 && this.random.below(GRID) >= wiring.delivery[arc] * GRID) return 0;
+    if (arcs.delivery[arc] < 1 && this.random.below(GRID) >= arcs.delivery[arc] * GRID) return 0;
     return network.duplicate > 0 && this.random.below(GRID) < network.duplicate * GRID ? 2 : 1;
   }
 

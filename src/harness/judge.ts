@@ -1,9 +1,9 @@
 import { distance, isWithin, type Vector } from '../math/vector.ts';
-import { coverOf, DIVERGED_BEYOND, joinCovers } from '../runtime/status.ts';
+import { addDigests, DIVERGED_BEYOND, memberDigestOf } from '../runtime/status.ts';
 import { partsOf } from '../scenario/network/parts.ts';
 import type { NetworkEvent, Scenario } from '../scenario/scenario.ts';
 import { TREE_SOLVERS } from '../solvers/node-plan.ts';
-import { Wiring } from './arc-table.ts';
+import { ArcTable } from './arc-table.ts';
 import { meanOf, sizeOf, spreadAround } from './estimates.ts';
 import { explain, type Findings, warningsOf } from './explain.ts';
 import { Holdings } from './holdings.ts';
@@ -18,10 +18,10 @@ const RECHECK_GROWTH = 1.02;
 /** Nodes that are up and can all reach each other. */
 interface Part {
   nodes: number[];
-  cover: number;
+  memberDigest: number;
 }
 
-interface Layout {
+interface Partition {
   up: number[];
   parts: Part[];
   partOf: Part[];
@@ -36,11 +36,11 @@ export class Judge {
   readonly replayedRows: number;
   private readonly scenario: Scenario;
   private readonly unseen: number;
-  private readonly wiring: Wiring;
+  private readonly arcTable: ArcTable;
   private readonly isUp: boolean[];
   private eventsLeft: number;
   private rowsLeft: number;
-  private arranged: Layout | undefined;
+  private arranged: Partition | undefined;
   /** The place in `up` of the node that last kept the run going. The next search starts there. */
   private holdout = 0;
   private recheckAtMs = 0;
@@ -53,7 +53,7 @@ export class Judge {
     this.unseen = unseen;
     this.holdings = new Holdings(scenario);
     this.selfJudging = TREE_SOLVERS.some((name) => name === scenario.solver);
-    this.wiring = new Wiring(scenario.network);
+    this.arcTable = new ArcTable(scenario.network);
     this.isUp = scenario.ids.map(() => true);
     this.eventsLeft = scenario.network.events.length;
     this.replayedRows = replay.reduce((most, { count }) => Math.max(most, count), 0);
@@ -62,13 +62,13 @@ export class Judge {
 
   /** The nodes that are up: the same array until the next event. */
   get up(): number[] {
-    return this.layout.up;
+    return this.partition.up;
   }
 
   /** Call once for each of the scenario's events, as it happens. */
   apply(event: NetworkEvent): void {
     this.eventsLeft--;
-    this.wiring.apply(event);
+    this.arcTable.apply(event);
     if (event.kind === 'crash' || event.kind === 'restart') this.isUp[event.node] = event.kind === 'restart';
     if (event.kind === 'restart') this.holdings.wipe(event.node);
     this.arranged = undefined;
@@ -104,7 +104,7 @@ export class Judge {
    */
   settled(now: number, views: readonly NodeView[]): FleetStatus | undefined {
     if (this.eventsLeft > 0 || this.rowsLeft > 0) return undefined;
-    const { up, parts, partOf } = this.layout;
+    const { up, parts, partOf } = this.partition;
     if (!this.selfJudging) {
       // A closure here would make garbage at every call.
       for (let i = 0; i < up.length; i++) if (views[up[i]].status === 'diverged') return 'diverged';
@@ -125,7 +125,7 @@ export class Judge {
     this.recheckAtMs = 0;
     if (this.divergedNodes(views).length > 0) return 'diverged';
     if (this.eventsLeft > 0) return 'budget';
-    return this.settled(now, views) ?? (this.layout.parts.length === 1 ? 'budget' : 'partitioned');
+    return this.settled(now, views) ?? (this.partition.parts.length === 1 ? 'budget' : 'partitioned');
   }
 
   result(status: FleetStatus, now: number, views: readonly NodeView[], seed: number): Result {
@@ -136,7 +136,7 @@ export class Judge {
     const mean = meanOf(estimates, scenario.variables.length);
     const findings: Findings = {
       status,
-      parts: this.layout.parts.map((part) => part.nodes),
+      parts: this.partition.parts.map((part) => part.nodes),
       limit: limitReached(this.scenario.stop, now, totals),
       eventsLeft: this.eventsLeft,
       ownEnd: this.selfJudging && status === 'budget' && this.settled(now, views) === 'budget',
@@ -173,24 +173,25 @@ export class Judge {
   }
 
   // Apart from `arrange`, whose closures would cost an allocation at every call.
-  private get layout(): Layout {
+  private get partition(): Partition {
     this.arranged ??= this.arrange();
     return this.arranged;
   }
 
-  private arrange(): Layout {
+  private arrange(): Partition {
     const { network, solver } = this.scenario;
-    const { wiring } = this;
+    const { arcTable } = this;
     const up = this.isUp.flatMap((isUp, node) => (isUp ? [node] : []));
     const dead = Math.max(network.corrupt, network.linkFailure, network.burst?.share ?? 0) >= 1;
     const arcs = network.arcs.filter(
-      ({ from, to }) => !dead && wiring.carries(from, to) && (solver === 'push' || wiring.carries(to, from)),
+      ({ from, to }) =>
+        !dead && arcTable.carries(from, to) && (solver === 'push' || arcTable.carries(to, from)),
     );
     const sets = partsOf(up, arcs);
     // A whole fleet shares the array `up`, and with it the remembered optimum.
     const parts = (sets.length === 1 ? [up] : sets).map((nodes) => ({
       nodes,
-      cover: nodes.map(coverOf).reduce((a, b) => joinCovers(a, b)),
+      memberDigest: nodes.map(memberDigestOf).reduce((a, b) => addDigests(a, b)),
     }));
     const partOf = new Array<Part>(this.isUp.length);
     for (const part of parts) for (const node of part.nodes) partOf[node] = part;
@@ -199,7 +200,11 @@ export class Judge {
 
   private hasFinished(view: NodeView, part: Part): boolean {
     if (this.selfJudging) {
-      return view.status !== 'solving' && view.members === part.nodes.length && view.cover === part.cover;
+      return (
+        view.status !== 'solving' &&
+        view.members === part.nodes.length &&
+        view.memberDigest === part.memberDigest
+      );
     }
     // A node that has yet to speak holds nothing, even if the answer is the 0 at which it starts.
     if (view.frames === 0 && part.nodes.length > 1) return false;
@@ -223,7 +228,7 @@ export class Judge {
     if (now < this.recheckAtMs) return false;
     const { holdings } = this;
     const { tolerance } = this.scenario.stop;
-    const optimal = this.layout.parts.every((part) => {
+    const optimal = this.partition.parts.every((part) => {
       if (this.flawOf(part)) return true;
       const { x, unique, objective } = holdings.optimumOf(part.nodes);
       if (unique) return true;

@@ -7,7 +7,7 @@ export interface NodeView {
   x: Float64Array;
   status: NodeStatus;
   members: number;
-  cover: number;
+  memberDigest: number;
   named: number[];
   /** The roster index of its parent in the tree, or −1. */
   parent: number;
@@ -25,7 +25,7 @@ export function blankView(dimension: number): NodeView {
     x: new Float64Array(dimension),
     status: 'solving',
     members: 0,
-    cover: 0,
+    memberDigest: 0,
     named: [],
     parent: -1,
     iterations: 0,
@@ -40,7 +40,7 @@ export function showAgent(view: NodeView, { standing, parent }: Agent): void {
   view.x = standing.x;
   view.status = standing.status;
   view.members = standing.members;
-  view.cover = standing.cover;
+  view.memberDigest = standing.memberDigest;
   view.parent = parent;
   if (view.named.length + standing.namedCount > 0) {
     view.named = Array.from(standing.named.subarray(0, standing.namedCount));

@@ -3,7 +3,7 @@ import { norm, type Vector } from '../math/vector.ts';
 import { LocalProblem } from '../problems/local-problem.ts';
 import type { ProblemPlan } from '../problems/problem-plan.ts';
 import type { TreeRule, Verdict } from '../runtime/tree/tree-rule.ts';
-import { Parcel } from '../runtime/wire/message.ts';
+import { Payload } from '../runtime/wire/message.ts';
 import { LIMITS } from '../scenario/limits.ts';
 import { suitsNewton } from '../scenario/solver/choose-solver.ts';
 import { SURVEY } from '../solvers/lbfgs/gradient-sums.ts';
@@ -60,9 +60,9 @@ function rulesOf(plans: ProblemPlan[], problems: LocalProblem[], name: SolverNam
 function solve(rules: TreeRule[], start: Vector, penalty?: Penalty): Solution {
   const arena = new Arena();
   const [root] = rules;
-  const request = new Parcel(arena, root.requestLengthMax);
-  const total = new Parcel(arena, root.reportLengthMax);
-  const part = new Parcel(arena, root.reportLengthMax);
+  const request = new Payload(arena, root.requestLengthMax);
+  const total = new Payload(arena, root.reportLengthMax);
+  const part = new Payload(arena, root.reportLengthMax);
   const x = request.values.subarray(0, start.length);
   root.begin(request, start);
   for (;;) {

@@ -7,8 +7,8 @@ import type { LinkMode } from './link/link.ts';
 import type { LinkPlan } from './link/link-plan.ts';
 import { LinkTable } from './link/link-table.ts';
 import type { Trouble } from './link/peer-diagnosis.ts';
-import { Standing } from './status.ts';
-import { Counters, Wire } from './wire/frame-codec.ts';
+import { AgentStatus } from './status.ts';
+import { Counters, FrameCodec } from './wire/frame-codec.ts';
 
 export interface NeighbourReport {
   /** Its place in the roster. */
@@ -31,7 +31,7 @@ export interface AgentContext extends ExchangeContext {
  * when to wake it. `now` is whole milliseconds on any clock that never runs backwards.
  */
 export class Agent {
-  readonly standing: Standing;
+  readonly standing: AgentStatus;
   readonly counters = new Counters();
   /** The size of the block that holds all of its buffers. */
   readonly arenaBytes: number;
@@ -50,10 +50,10 @@ export class Agent {
     const random = new Random(host.seed);
     let links: LinkTable | undefined;
     const connect = (valuesMax: number): LinkTable => {
-      links = new LinkTable(arena, new Wire(arena, plan, host, random, this.counters, valuesMax), mode);
+      links = new LinkTable(arena, new FrameCodec(arena, plan, host, random, this.counters, valuesMax), mode);
       return links;
     };
-    this.standing = new Standing(arena, problem.dimension);
+    this.standing = new AgentStatus(arena, problem.dimension);
     this.exchange = createExchange({ arena, plan, standing: this.standing, random, connect });
     if (!links) throw new Error('the exchange did not connect');
     this.links = links;

@@ -1,7 +1,7 @@
 import type { Arena } from '../math/arena.ts';
 import type { Random } from '../math/random.ts';
 import type { LinkPlan } from './link/link-plan.ts';
-import type { Standing } from './status.ts';
+import type { AgentStatus } from './status.ts';
 import type { Message } from './wire/message.ts';
 
 // Time is a whole number of milliseconds on the host's monotonic clock. It outgrows 32 bits.
@@ -45,7 +45,7 @@ export interface Links {
 export interface ExchangeContext {
   arena: Arena;
   plan: LinkPlan;
-  standing: Standing;
+  standing: AgentStatus;
   random: Random;
   /** Call once, from the constructor, with the most values that a message will hold. */
   connect(valuesMax: number): Links;

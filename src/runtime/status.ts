@@ -13,13 +13,13 @@ export const DIVERGED_BEYOND = 1e12;
 export const NAMED_MAX = 16;
 
 /** What a node believes. Its exchange writes this, and its host reads it. */
-export class Standing {
+export class AgentStatus {
   readonly x: Vector;
   status: NodeStatus = 'solving';
   /** How many nodes a tree solver's answer covers; 0 for the methods that cannot know. */
   members = 0;
-  /** Which nodes those are: their `coverOf`, joined by `joinCovers`. */
-  cover = 0;
+  /** Which nodes those are: their `memberDigestOf`, joined by `addDigests`. */
+  memberDigest = 0;
   /**
    * With `infeasible`, the roster indices of the nodes whose constraints conflict. With an answer,
    * the variables that the data leaves undetermined.
@@ -35,11 +35,11 @@ export class Standing {
   }
 }
 
-/** One node's part of a `cover`. A sum, unlike an exclusive or, shows a node that was counted twice. */
-export function coverOf(index: number): number {
+/** One node's part of a `memberDigest`. A sum, unlike an exclusive or, shows a node that was counted twice. */
+export function memberDigestOf(index: number): number {
   return scatter(index);
 }
 
-export function joinCovers(a: number, b: number): number {
+export function addDigests(a: number, b: number): number {
   return (a + b) & 0x7fffffff;
 }

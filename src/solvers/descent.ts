@@ -26,7 +26,7 @@ export class Descent {
   constructor(context: RoundContext, plan: StepPlan | undefined, fallback: DefaultStep) {
     this.cost = context.problem.cost;
     this.gradient = context.arena.floats(context.problem.dimension);
-    this.range = context.gauge.range;
+    this.range = context.curvature.range;
     this.step = new Step(plan ?? (fallback.rule && { ...fallback.rule, balanced: false }), this.range);
     this.fallback = plan ? undefined : fallback;
   }

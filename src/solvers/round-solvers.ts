@@ -2,7 +2,7 @@ import { FitCost } from '../problems/costs/fit-cost.ts';
 import type { LocalProblem } from '../problems/local-problem.ts';
 import type { Cost } from '../problems/problem.ts';
 import type { Exchange, ExchangeContext } from '../runtime/exchange.ts';
-import { FleetGauge } from '../runtime/gossip/curvature-flood.ts';
+import { CurvatureFlood } from '../runtime/gossip/curvature-flood.ts';
 import { NeighbourRounds } from '../runtime/gossip/neighbour-rounds.ts';
 import { PushSum } from '../runtime/gossip/push-sum.ts';
 import { Dgd } from './nesterov/dgd.ts';
@@ -25,8 +25,8 @@ export function createRoundExchange(base: ExchangeContext, problem: LocalProblem
   const { solver, links } = plan;
   const { mixing } = solver;
   if (!mixing) throw new Error(`the plan for ${solver.name} has no weights`);
-  const gauge = new FleetGauge(base.arena, links, solver.step ? undefined : problem.cost);
-  const context = { ...base, problem, gauge, upChance: mixing.upChance };
+  const curvature = new CurvatureFlood(base.arena, links, solver.step ? undefined : problem.cost);
+  const context = { ...base, problem, curvature, upChance: mixing.upChance };
   const { weights, arcs } = mixing;
   if (solver.name === 'push' && arcs) return new PushSum(context, new Push(context, solver), arcs);
   switch (solver.name) {

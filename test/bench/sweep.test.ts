@@ -4,7 +4,7 @@ import { Auditor, Breach } from '../../bench/sweep/auditor.ts';
 import { minimise } from '../../bench/sweep/oracle.ts';
 import { runTrial } from '../../bench/sweep/run-trial.ts';
 import { drawTrial, fitOf } from '../../bench/sweep/trial.ts';
-import { coverOf, joinCovers } from '../../src/runtime/status.ts';
+import { addDigests, memberDigestOf } from '../../src/runtime/status.ts';
 import { SOLVERS } from '../../src/solvers/node-plan.ts';
 import { scratch } from '../support/scratch.ts';
 
@@ -61,7 +61,12 @@ test('the auditor accepts a true claim, and catches each kind of false one', () 
       !samples,
   );
   const x = minimise(fitOf(trial, [0, 2]));
-  const truth = { status: 'partial', members: 2, cover: joinCovers(coverOf(0), coverOf(2)), x };
+  const truth = {
+    status: 'partial',
+    members: 2,
+    memberDigest: addDigests(memberDigestOf(0), memberDigestOf(2)),
+    x,
+  };
   const claim = (change) => () => {
     const auditor = new Auditor(trial);
     auditor.watch(0, 0, { arenaBytes: 8, standing: { status: 'solving' } });

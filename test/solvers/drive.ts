@@ -2,7 +2,7 @@ import { Arena } from '../../src/math/arena.ts';
 import { Random } from '../../src/math/random.ts';
 import { LocalProblem } from '../../src/problems/local-problem.ts';
 import type { ProblemPlan } from '../../src/problems/problem-plan.ts';
-import { Parcel } from '../../src/runtime/wire/message.ts';
+import { Payload } from '../../src/runtime/wire/message.ts';
 import type { NodePlan, SolverPlan } from '../../src/solvers/node-plan.ts';
 import { createTreeRule } from '../../src/solvers/tree-rules.ts';
 
@@ -20,12 +20,12 @@ export function nodePlan(problem: ProblemPlan, index: number, solver: Partial<So
   };
 }
 
-/** Does to a parcel what a link does. Returns the bytes of its values. */
-function carry(parcel: Parcel) {
-  for (let i = parcel.length - parcel.singles; i < parcel.length; i++) {
-    parcel.values[i] = Math.fround(parcel.values[i]);
+/** Does to a payload what a link does. Returns the bytes of its values. */
+function carry(payload: Payload) {
+  for (let i = payload.length - payload.singles; i < payload.length; i++) {
+    payload.values[i] = Math.fround(payload.values[i]);
   }
-  return 8 * parcel.length - 4 * parcel.singles;
+  return 8 * payload.length - 4 * payload.singles;
 }
 
 /** Runs a tree solver with no network, merging along a new random tree in every round. */
@@ -44,8 +44,8 @@ export function drive(
     createTreeRule(arena, new LocalProblem(arena, plan), nodePlan(plan, i, solver)),
   );
   const [root] = rules;
-  const request = new Parcel(arena, root.requestLengthMax);
-  const reports = rules.map((rule) => new Parcel(arena, rule.reportLengthMax));
+  const request = new Payload(arena, root.requestLengthMax);
+  const reports = rules.map((rule) => new Payload(arena, rule.reportLengthMax));
   const requests: number[][] = [];
   let bytes = 0;
   root.begin(request, Float64Array.from(start ?? new Array(dimension).fill(0)));

@@ -25,7 +25,7 @@ const EPOCH_MAX = WORD_MAX >> 2;
  * curvature, and an epoch, at whose start every node counts its updates afresh. These are flooded
  * at the end of an exchange's own messages, which must hold no values in single precision.
  */
-export class FleetGauge {
+export class CurvatureFlood {
   epoch = 0;
   /** μ, at most the fleet's mean curvature, and L, at least any node's; as far as heard in this epoch. */
   readonly range: Vector;

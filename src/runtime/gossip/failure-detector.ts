@@ -10,7 +10,7 @@ const PATIENCE_MAX = 1 << 20;
  * Tells a neighbour that has gone from one that is merely hard to hear. A false alarm costs the
  * fleet its progress, so each link learns how long its own silences last.
  */
-export class Silence {
+export class FailureDetector {
   private readonly misses: Int32Array;
   private readonly patience: Int32Array;
 

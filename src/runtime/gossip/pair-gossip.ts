@@ -8,11 +8,11 @@ import {
   type Neighbour,
   UNACKNOWLEDGED_MAX,
 } from '../exchange.ts';
-import { DIVERGED_BEYOND, type Standing } from '../status.ts';
+import { type AgentStatus, DIVERGED_BEYOND } from '../status.ts';
 import { Message, WORD_MAX } from '../wire/message.ts';
-import { type FleetGauge, GAUGE_VALUES } from './curvature-flood.ts';
-import { Silence } from './failure-detector.ts';
-import type { Restarts } from './step-restarts.ts';
+import { type CurvatureFlood, GAUGE_VALUES } from './curvature-flood.ts';
+import { FailureDetector } from './failure-detector.ts';
+import type { StepRestarts } from './step-restarts.ts';
 
 /** A method that runs on pair gossip. */
 export interface PairRule {
@@ -69,13 +69,13 @@ class Account {
 export class PairGossip implements Exchange {
   wakeAt = 0;
   private readonly links: Links;
-  private readonly standing: Standing;
+  private readonly standing: AgentStatus;
   private readonly random: Random;
   private readonly periodMs: number;
   private readonly rule: PairRule;
-  private readonly gauge: FleetGauge;
-  private readonly restarts: Restarts;
-  private readonly silence: Silence;
+  private readonly curvature: CurvatureFlood;
+  private readonly restarts: StepRestarts;
+  private readonly silence: FailureDetector;
   private readonly message: Message;
   private readonly accounts: Account[];
   /** The neighbours that can both hear and answer. */
@@ -87,7 +87,7 @@ export class PairGossip implements Exchange {
   /** Averaged like x and raised by 1 at each update, so it follows the fleet's mean k with no clock. */
   private meanK = 0;
 
-  constructor(context: ExchangeContext, rule: PairRule, gauge: FleetGauge, restarts: Restarts) {
+  constructor(context: ExchangeContext, rule: PairRule, curvature: CurvatureFlood, restarts: StepRestarts) {
     const { arena, standing } = context;
     const dimension = standing.x.length;
     this.links = context.connect(dimension + GAUGE_VALUES);
@@ -95,16 +95,16 @@ export class PairGossip implements Exchange {
     this.random = context.random;
     this.periodMs = context.plan.periodMs;
     this.rule = rule;
-    this.gauge = gauge;
+    this.curvature = curvature;
     this.restarts = restarts;
-    this.silence = new Silence(arena, this.links.all.length);
+    this.silence = new FailureDetector(arena, this.links.all.length);
     this.message = new Message(arena, dimension + GAUGE_VALUES);
     this.accounts = this.links.all.map(() => new Account(arena.floats(dimension)));
     this.partners = this.links.all.filter((neighbour) => neighbour.outgoing && neighbour.incoming);
   }
 
   start(now: number): void {
-    this.gauge.start();
+    this.curvature.start();
     this.drawTick(now);
     this.wakeAt = this.tickAt;
   }
@@ -117,10 +117,10 @@ export class PairGossip implements Exchange {
   }
 
   receive(now: number, from: Neighbour, message: Message): boolean {
-    if (!this.gauge.fits(message, WORD_COUNT, this.standing.x.length)) return false;
+    if (!this.curvature.fits(message, WORD_COUNT, this.standing.x.length)) return false;
     if (message.words[HEAD] >> 1 > NUMBER_MASK || message.words[MEAN_K] > EPOCH_UPDATES_MAX) return false;
     if (this.standing.status === 'diverged') return true;
-    if (this.gauge.hear(message, from.slot)) this.countFrom(message.words[MEAN_K]);
+    if (this.curvature.hear(message, from.slot)) this.countFrom(message.words[MEAN_K]);
     if (this.silence.heard(from.slot)) this.restarts.noteFault();
     if (message.words[HEAD] & 1) this.settle(now, from, message);
     else if (from.outgoing) this.serve(now, from, message);
@@ -130,7 +130,7 @@ export class PairGossip implements Exchange {
   linkOpened(now: number, neighbour: Neighbour, rebooted: boolean): void {
     const slot = neighbour.slot;
     this.accounts[slot].clear();
-    this.gauge.forget(slot);
+    this.curvature.forget(slot);
     if (rebooted || this.silence.isGone(slot)) {
       this.restarts.noteFault();
       this.silence.excuse(slot);
@@ -139,7 +139,7 @@ export class PairGossip implements Exchange {
   }
 
   dataChanged(): void {
-    if (this.restarts.takeData(this.standing.x, this.k)) this.gauge.measure();
+    if (this.restarts.takeData(this.standing.x, this.k)) this.curvature.measure();
   }
 
   private drawTick(now: number): void {
@@ -234,13 +234,13 @@ export class PairGossip implements Exchange {
   }
 
   private meanKOf(message: Message): number {
-    return this.gauge.epochOf(message) === this.gauge.epoch ? message.words[MEAN_K] : this.meanK;
+    return this.curvature.epochOf(message) === this.curvature.epoch ? message.words[MEAN_K] : this.meanK;
   }
 
   private update(): void {
     const startK = this.meanK >= EPOCH_UPDATES_MAX ? 1 : this.restarts.next();
     if (startK > 0) {
-      this.gauge.restart();
+      this.curvature.restart();
       this.countFrom(Math.round(((startK - 1) * (this.meanK + 1)) / (this.k + 1)));
     }
     const { x } = this.standing;
@@ -263,7 +263,7 @@ export class PairGossip implements Exchange {
     message.wordCount = WORD_COUNT;
     message.values.set(values);
     message.length = values.length;
-    this.gauge.appendTo(message, to.slot);
+    this.curvature.appendTo(message, to.slot);
     this.links.send(now, to, message);
   }
 }

@@ -1,11 +1,11 @@
 import { isWithin, type Vector } from '../../math/vector.ts';
 import type { LocalProblem } from '../../problems/local-problem.ts';
 import { type Exchange, type ExchangeContext, IDLE_MS, type Links, type Neighbour } from '../exchange.ts';
-import { DIVERGED_BEYOND, type Standing } from '../status.ts';
+import { type AgentStatus, DIVERGED_BEYOND } from '../status.ts';
 import { Message } from '../wire/message.ts';
-import { type FleetGauge, GAUGE_VALUES } from './curvature-flood.ts';
-import { Silence } from './failure-detector.ts';
-import { Restarts } from './step-restarts.ts';
+import { type CurvatureFlood, GAUGE_VALUES } from './curvature-flood.ts';
+import { FailureDetector } from './failure-detector.ts';
+import { StepRestarts } from './step-restarts.ts';
 
 /**
  * A method that runs on rounds. A stage is a run of rounds in which `values` are mixed with the
@@ -28,7 +28,7 @@ export interface RoundRule {
 /** What an exchange on rounds is built from. */
 export interface RoundContext extends ExchangeContext {
   problem: LocalProblem;
-  gauge: FleetGauge;
+  curvature: CurvatureFlood;
   /** The chance that a link is up in a round, as the plan has it. */
   upChance: number;
 }
@@ -52,13 +52,13 @@ export abstract class Rounds implements Exchange {
   wakeAt = 0;
   protected readonly links: Links;
   protected readonly rule: RoundRule;
-  protected readonly silence: Silence;
+  protected readonly silence: FailureDetector;
   protected stage = 1;
   /** Counted from 0 in each stage. */
   protected round = 0;
-  private readonly standing: Standing;
-  private readonly gauge: FleetGauge;
-  protected readonly restarts: Restarts;
+  private readonly standing: AgentStatus;
+  private readonly curvature: CurvatureFlood;
+  protected readonly restarts: StepRestarts;
   private readonly message: Message;
   private readonly periodMs: number;
   private readonly wordCount: number;
@@ -71,10 +71,10 @@ export abstract class Rounds implements Exchange {
     const capacity = rule.values.length + GAUGE_VALUES;
     this.links = context.connect(capacity);
     this.rule = rule;
-    this.silence = new Silence(context.arena, this.links.all.length);
+    this.silence = new FailureDetector(context.arena, this.links.all.length);
     this.standing = context.standing;
-    this.gauge = context.gauge;
-    this.restarts = new Restarts(context.problem);
+    this.curvature = context.curvature;
+    this.restarts = new StepRestarts(context.problem);
     this.message = new Message(context.arena, capacity);
     this.periodMs = context.plan.periodMs;
     this.wordCount = CLOCK_WORDS + ownWords;
@@ -99,7 +99,7 @@ export abstract class Rounds implements Exchange {
   protected abstract openRound(): void;
 
   start(now: number): void {
-    this.gauge.start();
+    this.curvature.start();
     this.beginEpoch(1);
     this.beginRound(now, now);
   }
@@ -113,21 +113,22 @@ export abstract class Rounds implements Exchange {
   }
 
   receive(now: number, from: Neighbour, message: Message): boolean {
-    const { gauge } = this;
-    if (!gauge.fits(message, this.wordCount, this.rule.values.length) || !this.isSound(message)) return false;
+    const { curvature } = this;
+    if (!curvature.fits(message, this.wordCount, this.rule.values.length) || !this.isSound(message))
+      return false;
     const stage = message.words[STAGE];
     const round = message.words[ROUND];
     if (stage < 1 || stage > STAGE_MAX || round > STAGE_MAX) return false;
     if (this.standing.status === 'diverged' || !this.listensTo(from)) return true;
-    const fresh = gauge.hear(message, from.slot);
+    const fresh = curvature.hear(message, from.slot);
     if (fresh) this.beginEpoch(stage);
     if (this.silence.heard(from.slot)) this.restarts.noteFault();
-    if (gauge.epochOf(message) !== gauge.epoch) return true;
-    if (this.rule.fearsLag) gauge.shortenSteps((this.stage - stage) >> 2);
+    if (curvature.epochOf(message) !== curvature.epoch) return true;
+    if (this.rule.fearsLag) curvature.shortenSteps((this.stage - stage) >> 2);
     const ahead = stage > this.stage || (stage === this.stage && round > this.round);
     if (ahead && !fresh) this.catchUp(stage);
     // Catching up may have begun an epoch.
-    const current = gauge.epochOf(message) === gauge.epoch;
+    const current = curvature.epochOf(message) === curvature.epoch;
     if (current && ahead && stage === this.stage) this.round = round;
     if (ahead || fresh) this.beginRound(now, now);
     if (current) this.take(message, from);
@@ -136,7 +137,7 @@ export abstract class Rounds implements Exchange {
 
   linkOpened(now: number, neighbour: Neighbour, rebooted: boolean): void {
     const { slot } = neighbour;
-    this.gauge.forget(slot);
+    this.curvature.forget(slot);
     if (rebooted || this.silence.isGone(slot)) {
       this.restarts.noteFault();
       this.silence.excuse(slot);
@@ -147,7 +148,7 @@ export abstract class Rounds implements Exchange {
 
   dataChanged(): void {
     if (!this.restarts.takeData(this.standing.x, this.stage)) return;
-    this.gauge.measure();
+    this.curvature.measure();
     this.rule.remeasure?.();
   }
 
@@ -198,13 +199,13 @@ export abstract class Rounds implements Exchange {
       this.beginStage(stage + 1);
       return;
     }
-    this.gauge.restart();
+    this.curvature.restart();
     this.beginEpoch(k === 0 ? STAGE_MAX >> 1 : (k - 1) * stagesPerIteration + 1);
   }
 
   /** Goes through the stages missed as if every link had failed: a node that left out steps would count for less. */
   private catchUp(stage: number): void {
-    const { epoch } = this.gauge;
+    const { epoch } = this.curvature;
     this.countSilence();
     this.closeRound();
     if (stage - this.stage > CATCH_UP_MAX) {
@@ -212,7 +213,7 @@ export abstract class Rounds implements Exchange {
       this.rule.restart?.(this.standing.x);
       this.beginStage(stage);
     }
-    while (this.stage < stage && this.gauge.epoch === epoch && this.standing.status !== 'diverged')
+    while (this.stage < stage && this.curvature.epoch === epoch && this.standing.status !== 'diverged')
       this.endStage();
   }
 
@@ -234,7 +235,7 @@ export abstract class Rounds implements Exchange {
     message.wordCount = this.wordCount;
     message.length = this.rule.values.length;
     this.write(message, to);
-    this.gauge.appendTo(message, to.slot);
+    this.curvature.appendTo(message, to.slot);
     this.links.send(now, to, message);
   }
 }

@@ -17,7 +17,7 @@ const STREAM_GAP = 64;
  * After a fault, k starts again from 1. New data moves the optimum little, and the largest steps would
  * only drive the nodes apart, so k goes back to the number of iterations that the data took to come.
  */
-export class Restarts {
+export class StepRestarts {
   private readonly problem: LocalProblem;
   private age = 0;
   private faulted = false;

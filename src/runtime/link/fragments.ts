@@ -3,7 +3,7 @@
 import type { Arena } from '../../math/arena.ts';
 import { BYTES, copyBytes, headBytes } from '../wire/cbor.ts';
 import { PIECE } from '../wire/frame.ts';
-import type { Wire } from '../wire/frame-codec.ts';
+import type { FrameCodec } from '../wire/frame-codec.ts';
 import { WORD_MAX } from '../wire/message.ts';
 import type { Session } from './handshake.ts';
 
@@ -16,7 +16,7 @@ const BURST_MAX = 16;
 const RECEIPT_BITS = 30;
 
 /** Whole bytes in a piece. Both ends of a link work out the same, from its longest possible header. */
-export function pieceBytesOn(wire: Wire, neighbour: number): number {
+export function pieceBytesOn(wire: FrameCodec, neighbour: number): number {
   const fixed =
     3 + headBytes(wire.plan.index) + headBytes(neighbour) + headBytes(WORD_MAX) + 1 + wire.checkBytes;
   const room = wire.frameBytesMax - fixed - headBytes(wire.frameBytesMax);
@@ -40,7 +40,7 @@ export class Splitter {
   private probed = 0;
 
   constructor(
-    private readonly wire: Wire,
+    private readonly wire: FrameCodec,
     private readonly session: Session,
     private readonly message: Uint8Array,
     private readonly pieceBytes: number,

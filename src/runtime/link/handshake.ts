@@ -1,6 +1,6 @@
 import type { Arena } from '../../math/arena.ts';
 import { GREETING } from '../wire/frame.ts';
-import type { Wire } from '../wire/frame-codec.ts';
+import type { FrameCodec } from '../wire/frame-codec.ts';
 import { WORD_MAX } from '../wire/message.ts';
 
 /** The echo of a greeting that asks for an answer, and of one that only shows who we are. */
@@ -47,7 +47,7 @@ export class Session {
 
   constructor(
     arena: Arena,
-    private readonly wire: Wire,
+    private readonly wire: FrameCodec,
     private readonly index: number,
     oneWay: boolean,
   ) {

@@ -13,7 +13,7 @@ const FRAMES_CHARGED_MAX = 16;
  * nothing changes. It also grows with the frames that the last question cost, so that a lossy link is
  * no busier than a good one. Both ends count the same frames, and so agree on the gap.
  */
-export class Pulse {
+export class KeepAlive {
   role = UNWATCHED;
   private periodsPerFrame = FIRST_PERIODS_PER_FRAME;
   /** The link's frames, both ways, before the last question; −1 if there has been news since. */

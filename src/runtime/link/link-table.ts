@@ -2,7 +2,7 @@ import type { Arena } from '../../math/arena.ts';
 import { type Exchange, IDLE_MS, type Links, type Neighbour } from '../exchange.ts';
 import { addBytes, CRC_START } from '../wire/crc32.ts';
 import { ACK, DATAGRAM, FRAME_VERSION, GREETING, PIECE, RECEIPT } from '../wire/frame.ts';
-import type { Wire } from '../wire/frame-codec.ts';
+import type { FrameCodec } from '../wire/frame-codec.ts';
 import type { Message } from '../wire/message.ts';
 import { HELLO, REFUSAL } from './handshake.ts';
 import { Link, type LinkMode } from './link.ts';
@@ -19,7 +19,7 @@ export class LinkTable implements Links {
 
   constructor(
     arena: Arena,
-    readonly wire: Wire,
+    readonly wire: FrameCodec,
     private readonly mode: LinkMode,
   ) {
     this.all = wire.plan.neighbours.map((neighbour, slot) => new Link(arena, wire, slot, neighbour, mode));

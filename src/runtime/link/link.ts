@@ -2,15 +2,15 @@ import type { Arena } from '../../math/arena.ts';
 import { IDLE_MS, type Neighbour } from '../exchange.ts';
 import { copyBytes } from '../wire/cbor.ts';
 import { ACK, DATAGRAM, HELD_MAX, POST, RECEIPT, REPLY, writeMessage } from '../wire/frame.ts';
-import type { Wire } from '../wire/frame-codec.ts';
+import type { FrameCodec } from '../wire/frame-codec.ts';
 import type { Message } from '../wire/message.ts';
 import { Assembler, pieceBytesOn, Splitter } from './fragments.ts';
 import { HELLO, Session } from './handshake.ts';
-import { Pulse, UNWATCHED } from './keep-alive.ts';
+import { KeepAlive, UNWATCHED } from './keep-alive.ts';
 import type { NeighbourPlan } from './link-plan.ts';
-import { Suspicion, type Trouble } from './peer-diagnosis.ts';
+import { PeerDiagnosis, type Trouble } from './peer-diagnosis.ts';
 import { Inbound } from './receiver.ts';
-import { Patience } from './retry-budget.ts';
+import { RetryBudget } from './retry-budget.ts';
 import { RoundTrip } from './round-trip.ts';
 
 /** How a fleet uses its links: for messages that must arrive, that may be lost, or that get no answer at all. */
@@ -35,9 +35,9 @@ export class Link implements Neighbour {
   readonly session: Session;
   readonly inbound: Inbound;
   readonly roundTrip = new RoundTrip();
-  readonly pulse = new Pulse();
-  readonly patience = new Patience();
-  readonly suspicion = new Suspicion();
+  readonly pulse = new KeepAlive();
+  readonly patience = new RetryBudget();
+  readonly suspicion = new PeerDiagnosis();
   /** The neighbour's greetings are ignored until then. */
   heldUntil = 0;
   /** Hellos since the last session, and when the latest left. */
@@ -57,7 +57,7 @@ export class Link implements Neighbour {
 
   constructor(
     arena: Arena,
-    private readonly wire: Wire,
+    private readonly wire: FrameCodec,
     readonly slot: number,
     plan: NeighbourPlan,
     private readonly mode: LinkMode,

@@ -2,7 +2,7 @@
 export type Trouble = 'problem' | 'key' | 'version' | 'twin';
 
 /** What seems to be wrong with a neighbour. It informs the operator, and steers nothing. */
-export class Suspicion {
+export class PeerDiagnosis {
   trouble: Trouble | undefined = undefined;
   /** We show a refused neighbour who we are, so that it can tell too; but not before this. */
   answerAt = 0;

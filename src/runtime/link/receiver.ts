@@ -1,5 +1,5 @@
 import { DATAGRAM, PIECE, POST, readMessage } from '../wire/frame.ts';
-import type { Wire } from '../wire/frame-codec.ts';
+import type { FrameCodec } from '../wire/frame-codec.ts';
 import { type Assembler, POLL } from './fragments.ts';
 
 // What a frame brought.
@@ -26,7 +26,7 @@ export class Inbound {
   private newest = 0;
 
   constructor(
-    private readonly wire: Wire,
+    private readonly wire: FrameCodec,
     readonly assembler: Assembler | undefined,
   ) {}
 

@@ -7,7 +7,7 @@ const TRIES_MAX = 256;
 const TRIES_IN_DOUBT = 16;
 
 /** How long a link goes on repeating a message that gets no answer. */
-export class Patience {
+export class RetryBudget {
   /** Timeouts since the neighbour last answered, and a running mean of the tries that an answer takes. */
   private timeouts = 0;
   private usualTries = 4;

@@ -4,7 +4,7 @@ import { FOLLOWS, LEADS, UNWATCHED } from '../link/keep-alive.ts';
 import type { LinkPlan } from '../link/link-plan.ts';
 import type { LinkTable } from '../link/link-table.ts';
 import type { Message } from '../wire/message.ts';
-import { Branch, CHILD, JOINING, PARENT, PEER, STRANGER } from './tree-neighbour.ts';
+import { CHILD, JOINING, PARENT, PEER, STRANGER, TreeNeighbour } from './tree-neighbour.ts';
 
 /** The type of a message that holds nothing but the sender's tree. Every message starts: type, term, rank. */
 export const NAME = 0;
@@ -34,8 +34,8 @@ function rankOf(index: number, fleetSize: number): number {
  * is no loop. One that loses its parent founds the next term.
  */
 export class SpanningTree {
-  readonly branches: readonly Branch[];
-  parent: Branch | undefined = undefined;
+  readonly branches: readonly TreeNeighbour[];
+  parent: TreeNeighbour | undefined = undefined;
   /** When `offer` is next due. */
   offerAt = 0;
   /** Until then, a census waits for the strangers. */
@@ -52,7 +52,7 @@ export class SpanningTree {
     private readonly random: Random,
     private readonly outbox: Message,
   ) {
-    this.branches = links.all.map((link) => new Branch(link));
+    this.branches = links.all.map((link) => new TreeNeighbour(link));
     this.ownRank = rankOf(plan.index, plan.fleetSize);
     this.rank = this.ownRank;
   }
@@ -76,7 +76,7 @@ export class SpanningTree {
   }
 
   /** Takes a name, or a message of another tree. Returns true if this node has changed trees. */
-  hear(now: number, from: Branch, message: Message): boolean {
+  hear(now: number, from: TreeNeighbour, message: Message): boolean {
     const term = message.words[1];
     const rank = message.words[2];
     const isWorse = term === this.term ? rank > this.rank : term < this.term;
@@ -97,11 +97,11 @@ export class SpanningTree {
   }
 
   /** Our last message has reached this neighbour. */
-  delivered(now: number, branch: Branch): void {
+  delivered(now: number, branch: TreeNeighbour): void {
     if (branch.role === STRANGER && branch.isOffered) this.assign(now, branch, JOINING);
   }
 
-  adopt(now: number, branch: Branch): void {
+  adopt(now: number, branch: TreeNeighbour): void {
     this.assign(now, branch, CHILD);
     // Where offers find takers, the others are not needless.
     let hastened = 0;
@@ -114,7 +114,7 @@ export class SpanningTree {
   }
 
   /** The link was lost, or has a new session. Returns true if that changes this node's tree or subtree. */
-  forget(now: number, branch: Branch): boolean {
+  forget(now: number, branch: TreeNeighbour): boolean {
     const { role } = branch;
     if (role === PARENT) this.rename(now, this.term + 1, this.ownRank, undefined);
     this.assign(now, branch, STRANGER);
@@ -153,16 +153,16 @@ export class SpanningTree {
     }
   }
 
-  offerBy(branch: Branch, time: number): void {
+  offerBy(branch: TreeNeighbour, time: number): void {
     branch.offerAt = Math.max(time, branch.link.heldUntil);
     this.offerAt = Math.min(this.offerAt, branch.offerAt);
   }
 
-  private isSought(branch: Branch): boolean {
+  private isSought(branch: TreeNeighbour): boolean {
     return branch.role === STRANGER && branch.link.outgoing && branch.link.incoming;
   }
 
-  private sendName(now: number, to: Branch, wantsAck: boolean): void {
+  private sendName(now: number, to: TreeNeighbour, wantsAck: boolean): void {
     this.compose(this.outbox, NAME, 3);
     this.outbox.length = 0;
     this.outbox.singles = 0;
@@ -171,7 +171,7 @@ export class SpanningTree {
     this.postpone(now, to);
   }
 
-  private postpone(now: number, branch: Branch): void {
+  private postpone(now: number, branch: TreeNeighbour): void {
     branch.offers = Math.min(branch.offers + 1, OFFER_GAP_PERIODS_MAX);
     const { retryMs } = branch.link;
     const extraMs = (this.gapPeriods(branch) - 1) * this.plan.periodMs;
@@ -183,7 +183,7 @@ export class SpanningTree {
    * Most strangers are in our tree already, so offers are mostly wasted. The first tree, of term 0 and
    * rank 0, can soon stop: whoever it has missed is in another, and goes on offering that.
    */
-  private gapPeriods({ offers, link }: Branch): number {
+  private gapPeriods({ offers, link }: TreeNeighbour): number {
     const degree = this.branches.length;
     const share = Math.max(1, (FIRST_TREE_OFFERS / degree) | 0) + (link.open ? FIRST_TREE_OFFERS_IF_OPEN : 0);
     if (this.term === 0 && this.rank === 0 && offers > share) return OFFER_GAP_PERIODS_MAX;
@@ -191,7 +191,7 @@ export class SpanningTree {
     return Math.min(crowding * (1 + ((offers * offers) >> 5)), OFFER_GAP_PERIODS_MAX);
   }
 
-  private assign(now: number, branch: Branch, role: number): void {
+  private assign(now: number, branch: TreeNeighbour, role: number): void {
     branch.role = role;
     branch.owesReport = false;
     branch.awaitsVerdict = false;
@@ -201,7 +201,7 @@ export class SpanningTree {
     );
   }
 
-  private rename(now: number, term: number, rank: number, parent: Branch | undefined): void {
+  private rename(now: number, term: number, rank: number, parent: TreeNeighbour | undefined): void {
     const { branches } = this;
     const { periodMs } = this.plan;
     this.term = term;

@@ -16,7 +16,7 @@ const HOLD_PERIODS_MAX = 3000;
 const CALM_PERIODS = 1200;
 
 /** A link's part in the tree. */
-export class Branch {
+export class TreeNeighbour {
   role = STRANGER;
   /** For a stranger: when to offer next, how often we have, and whether our present name has left. */
   offerAt = 0;
@@ -24,8 +24,8 @@ export class Branch {
   isOffered = false;
   /** For a child: its subtree's census, and what is outstanding between us. */
   members = 0;
-  cover = 0;
-  stamp = 0;
+  memberDigest = 0;
+  bootDigest = 0;
   owesReport = false;
   /** A verdict is on its way to it, and the next request must not take that one's place. */
   awaitsVerdict = false;

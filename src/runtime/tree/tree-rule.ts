@@ -1,5 +1,5 @@
 import type { Vector } from '../../math/vector.ts';
-import type { Parcel } from '../wire/message.ts';
+import type { Payload } from '../wire/message.ts';
 
 /** `budget` is a method's own end, reached without proof that the answer is within the tolerance. */
 export const VERDICTS = ['converged', 'budget', 'infeasible', 'unbounded', 'diverged'] as const;
@@ -15,15 +15,15 @@ export interface TreeRule {
   readonly requestLengthMax: number;
   readonly reportLengthMax: number;
   /** Writes this node's own part. */
-  report(report: Parcel, request: Parcel): void;
+  report(report: Payload, request: Payload): void;
   /** Adds a child's report to `total`. Returns false, having changed nothing, if it is malformed. */
-  merge(total: Parcel, child: Parcel, request: Parcel): boolean;
+  merge(total: Payload, child: Payload, request: Payload): boolean;
   /** At the root: writes the first request of a solve that starts from x. */
-  begin(request: Parcel, x: Vector): void;
+  begin(request: Payload, x: Vector): void;
   /**
    * At the root: overwrites the request with the next one and returns undefined, or ends the solve.
-   * It then leaves the answer in `request`, followed by the indices for `Standing.named`.
+   * It then leaves the answer in `request`, followed by the indices for `AgentStatus.named`.
    * `total` is empty if a sum overflowed on its way.
    */
-  advance(request: Parcel, total: Parcel, members: number): Verdict | undefined;
+  advance(request: Payload, total: Payload, members: number): Verdict | undefined;
 }

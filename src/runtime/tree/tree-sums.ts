@@ -3,21 +3,21 @@ import type { LocalProblem } from '../../problems/local-problem.ts';
 import type { AgentContext } from '../agent.ts';
 import { type Exchange, IDLE_MS, type Neighbour } from '../exchange.ts';
 import type { LinkPlan } from '../link/link-plan.ts';
-import { NAMED_MAX, type Standing } from '../status.ts';
-import { Message, type Parcel, WORD_MAX } from '../wire/message.ts';
+import { type AgentStatus, NAMED_MAX } from '../status.ts';
+import { Message, type Payload, WORD_MAX } from '../wire/message.ts';
 import { Census } from './census.ts';
 import { NAME, SpanningTree } from './spanning-tree.ts';
-import { type Branch, CHILD, PARENT, STRANGER } from './tree-neighbour.ts';
+import { CHILD, PARENT, STRANGER, type TreeNeighbour } from './tree-neighbour.ts';
 import { type TreeRule, VERDICTS, type Verdict } from './tree-rule.ts';
 
 // After type, term and rank:
-/** round, members, cover, stamp. Upward: "this is my subtree, and any solve up to that round is void". */
+/** round, members, memberDigest, bootDigest. Upward: "this is my subtree, and any solve up to that round is void". */
 const CENSUS = 1;
 /** round, flags; the rule's request. */
 const REQUEST = 2;
 /** round, and in a solve's first round the census; the rule's report. */
 const REPORT = 3;
-/** verdict, members, cover; the answer. */
+/** verdict, members, memberDigest; the answer. */
 const VERDICT = 4;
 
 /** A request's flags: it is the first of a solve; the tree holds the whole roster. */
@@ -35,7 +35,7 @@ const SETTLED = 3;
 const GRACE_PERIODS = 120;
 const FLOAT32_MAX = 3.4e38;
 
-function canTravel({ values, length, singles }: Parcel): boolean {
+function canTravel({ values, length, singles }: Payload): boolean {
   for (let i = 0; i < length; i++) {
     if (!(Math.abs(values[i]) <= (i < length - singles ? Number.MAX_VALUE : FLOAT32_MAX))) return false;
   }
@@ -52,7 +52,7 @@ export class TreeSums implements Exchange {
   private readonly tree: SpanningTree;
   private readonly census: Census;
   private readonly plan: LinkPlan;
-  private readonly standing: Standing;
+  private readonly standing: AgentStatus;
   /** The latest request or verdict, and the sum on its way up. */
   private readonly down: Message;
   private readonly up: Message;
@@ -60,10 +60,10 @@ export class TreeSums implements Exchange {
   private round = 0;
   private firstRound = 0;
   private reportsOwed = 0;
-  /** The stamp in the census that the parent has, or that the root has seen; −1 for none. */
-  private toldStamp = -1;
-  /** At the root: the stamp with which the last solve began, and the earliest start of the next. */
-  private solvedStamp = -1;
+  /** The bootDigest in the census that the parent has, or that the root has seen; −1 for none. */
+  private toldDigest = -1;
+  /** At the root: the bootDigest with which the last solve began, and the earliest start of the next. */
+  private solvedDigest = -1;
   private graceUntil = 0;
   private wasRevealed = false;
   private hasAnswer = false;
@@ -150,7 +150,7 @@ export class TreeSums implements Exchange {
     if (this.phase === SETTLED) this.proceed(now);
   }
 
-  private forget(now: number, branch: Branch): void {
+  private forget(now: number, branch: TreeNeighbour): void {
     const wasParent = branch.role === PARENT;
     if (this.tree.forget(now, branch)) {
       if (wasParent) this.changeTree(now);
@@ -163,33 +163,33 @@ export class TreeSums implements Exchange {
     this.round = 0;
     this.firstRound = 0;
     this.goStale(now, true);
-    this.toldStamp = -1;
+    this.toldDigest = -1;
   }
 
   private goStale(now: number, hasMoved: boolean): void {
     if (hasMoved) this.tree.setComplete(now, false);
-    if (this.phase !== STALE) this.toldStamp = -1;
+    if (this.phase !== STALE) this.toldDigest = -1;
     this.phase = STALE;
     this.standing.status = 'solving';
   }
 
-  private takeCensus(now: number, branch: Branch, { words, wordCount }: Message): boolean {
+  private takeCensus(now: number, branch: TreeNeighbour, { words, wordCount }: Message): boolean {
     if (wordCount !== 7 || words[4] === 0 || branch.role === PARENT) return false;
     const isNew = branch.role !== CHILD;
     if (isNew) this.tree.adopt(now, branch);
     // An older census has crossed the request that makes up for it.
-    if (isNew || words[3] >= this.firstRound) this.goStale(now, isNew || words[6] !== branch.stamp);
+    if (isNew || words[3] >= this.firstRound) this.goStale(now, isNew || words[6] !== branch.bootDigest);
     this.noteCensus(branch, words);
     return true;
   }
 
-  private noteCensus(branch: Branch, words: Int32Array): void {
+  private noteCensus(branch: TreeNeighbour, words: Int32Array): void {
     branch.members = words[4];
-    branch.cover = words[5];
-    branch.stamp = words[6];
+    branch.memberDigest = words[5];
+    branch.bootDigest = words[6];
   }
 
-  private takeReport(branch: Branch, message: Message): boolean {
+  private takeReport(branch: TreeNeighbour, message: Message): boolean {
     const { up } = this;
     if (this.phase !== GATHERING || !branch.owesReport || message.words[3] !== this.round) return true;
     const isFirst = this.round === this.firstRound;
@@ -238,8 +238,8 @@ export class TreeSums implements Exchange {
     if (now < tree.patientUntil) this.proceedAt = tree.patientUntil;
     if (!tree.isSettled(now)) return;
     census.count(tree.branches);
-    const isNews = census.stamp !== this.toldStamp;
-    this.toldStamp = census.stamp;
+    const isNews = census.bootDigest !== this.toldDigest;
+    this.toldDigest = census.bootDigest;
     if (tree.parent) {
       if (!isNews) return;
       tree.compose(up, CENSUS, 7);
@@ -252,11 +252,11 @@ export class TreeSums implements Exchange {
     }
     if (isNews) this.graceUntil = now + GRACE_PERIODS * this.plan.periodMs;
     const { isComplete } = census;
-    if (!isComplete && census.stamp !== this.solvedStamp && now < this.graceUntil) {
+    if (!isComplete && census.bootDigest !== this.solvedDigest && now < this.graceUntil) {
       this.proceedAt = this.graceUntil;
       return;
     }
-    this.solvedStamp = census.stamp;
+    this.solvedDigest = census.bootDigest;
     this.rule.begin(this.down, this.standing.x);
     this.openRound(now, this.round + 1, FRESH | (isComplete ? COMPLETE : 0));
   }
@@ -306,8 +306,8 @@ export class TreeSums implements Exchange {
       return;
     }
     // A node that rebooted during the round may have reported under two parents. The full roster's
-    // cover rules that out, and so does the same set of boots as before the round.
-    if (isFirst && census.stamp !== this.solvedStamp && !census.isComplete) {
+    // memberDigest rules that out, and so does the same set of boots as before the round.
+    if (isFirst && census.bootDigest !== this.solvedDigest && !census.isComplete) {
       this.goStale(now, true);
       return;
     }
@@ -318,11 +318,11 @@ export class TreeSums implements Exchange {
       down.length = this.problem.dimension;
       down.singles = 0;
     }
-    if (verdict) this.settle(now, verdict, census.members, census.cover);
+    if (verdict) this.settle(now, verdict, census.members, census.memberDigest);
     else this.openRound(now, this.round + 1, census.members === this.plan.fleetSize ? COMPLETE : 0);
   }
 
-  private settle(now: number, verdict: Verdict, members: number, cover: number): void {
+  private settle(now: number, verdict: Verdict, members: number, memberDigest: number): void {
     const { tree, down, standing } = this;
     const { dimension } = this.problem;
     this.phase = SETTLED;
@@ -330,14 +330,14 @@ export class TreeSums implements Exchange {
     copyFrom(standing.x, down.values);
     standing.status = verdict === 'converged' && members < this.plan.fleetSize ? 'partial' : verdict;
     standing.members = members;
-    standing.cover = cover;
+    standing.memberDigest = memberDigest;
     standing.namedCount = down.length - dimension;
     for (let i = 0; i < standing.namedCount; i++) standing.named[i] = down.values[dimension + i];
     tree.setComplete(now, members === this.plan.fleetSize);
     tree.compose(down, VERDICT, 6);
     down.words[3] = VERDICTS.indexOf(verdict);
     down.words[4] = members;
-    down.words[5] = cover;
+    down.words[5] = memberDigest;
     for (let i = 0; i < tree.branches.length; i++) {
       const branch = tree.branches[i];
       if (branch.role !== CHILD) continue;

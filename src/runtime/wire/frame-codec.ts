@@ -22,7 +22,7 @@ export class Counters {
 }
 
 /** What an agent's links share: one buffer through which every frame passes, and its check. */
-export class Wire {
+export class FrameCodec {
   readonly cbor: CborBuffer;
   readonly frame: Frame;
   readonly checkBytes: number;

@@ -6,7 +6,7 @@ export const WORDS_MAX = 8;
 export const WORD_MAX = 0x7fffffff;
 
 /** A run of numbers that travels between nodes. */
-export class Parcel {
+export class Payload {
   readonly values: Float64Array;
   /** How many of `values` are in use. */
   length = 0;
@@ -17,7 +17,7 @@ export class Parcel {
     this.values = arena.floats(capacity);
   }
 
-  copyValues(source: Parcel): void {
+  copyValues(source: Payload): void {
     this.length = source.length;
     this.singles = source.singles;
     for (let i = 0; i < source.length; i++) this.values[i] = source.values[i];
@@ -25,7 +25,7 @@ export class Parcel {
 }
 
 /** What an exchange sends and receives: a few whole numbers, then values. All that arrive are finite. */
-export class Message extends Parcel {
+export class Message extends Payload {
   readonly words: Int32Array;
   wordCount = 0;
 
@@ -34,3 +34,5 @@ export class Message extends Parcel {
     this.words = arena.integers(WORDS_MAX);
   }
 }
+
+export type { Payload as Parcel };

@@ -10,7 +10,7 @@ import { readLinkTable } from './link-table.ts';
 import { Roster } from './roster.ts';
 import { drawGeometric, type Edge, layOut } from './topology.ts';
 
-interface Wiring {
+interface LinkedNodes {
   roster: Roster;
   graph: Graph;
   positions?: Network['positions'];
@@ -51,7 +51,11 @@ function graphWithinLimits({ ids }: Roster, source: Iterable<Arc>, place: Place)
   return graph;
 }
 
-function wire({ topology, nodes, radius, links }: NetworkSection, place: Place, loading: Loading): Wiring {
+function wire(
+  { topology, nodes, radius, links }: NetworkSection,
+  place: Place,
+  loading: Loading,
+): LinkedNodes {
   const roster = nodes === undefined ? undefined : rosterOf(nodes, place.at('nodes'));
   if ((radius !== undefined) !== (topology === 'geometric')) {
     throw place.at('radius').error('"topology: geometric" needs a radius, and no other network takes one.');
@@ -66,8 +70,9 @@ function wire({ topology, nodes, radius, links }: NetworkSection, place: Place, 
   const count = roster.ids.length;
   const link = (edges: Iterable<Edge>): Graph =>
     graphWithinLimits(roster, bothWays(edges), place.at('topology'));
-  const layout = topology === 'geometric' ? drawGeometric(count, radius ?? 0, link) : layOut(topology, count);
-  if (layout === undefined) {
+  const placement =
+    topology === 'geometric' ? drawGeometric(count, radius ?? 0, link) : layOut(topology, count);
+  if (placement === undefined) {
     const enough = Math.sqrt((Math.log(count) + 3) / count / 2).toPrecision(2);
     throw place
       .at('radius')
@@ -75,14 +80,14 @@ function wire({ topology, nodes, radius, links }: NetworkSection, place: Place, 
         `${radius} is too short to connect ${counted(count, 'node')} in the unit square. Try ${enough}.`,
       );
   }
-  return { roster, graph: link(layout.edges), positions: layout.positions };
+  return { roster, graph: link(placement.edges), positions: placement.positions };
 }
 
 export function planNetwork(
   section: NetworkSection,
   place: Place,
   loading: Loading,
-): Wiring & { network: Network } {
+): LinkedNodes & { network: Network } {
   const { roster, graph, positions } = wire(section, place, loading);
   const { drop, duplicate, corrupt, delay, linkFailure, burst, clockDrift } = section;
   if (delay.min > delay.max) throw place.at('delay').error(`min (${delay.min}) is above max (${delay.max}).`);

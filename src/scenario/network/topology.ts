@@ -5,7 +5,7 @@ import type { Graph } from './graph.ts';
 type Point = [x: number, y: number];
 export type Edge = [a: number, b: number];
 
-export interface Layout {
+export interface Placement {
   /** Lazy, so that a graph past the limits is refused before it is built. */
   edges: Iterable<Edge>;
   positions?: Point[];
@@ -73,7 +73,7 @@ export function drawGeometric(
   count: number,
   radius: number,
   link: (edges: Iterable<Edge>) => Graph,
-): Layout | undefined {
+): Placement | undefined {
   const random = new Random('geometric');
   for (let draw = 0; draw < Math.min(GEOMETRIC_DRAWS_MAX, 200_000 / count); draw++) {
     const positions = Array.from({ length: count }, (): Point => [random.uniform(), random.uniform()]);
@@ -83,7 +83,7 @@ export function drawGeometric(
   return undefined;
 }
 
-export function layOut(topology: Exclude<Topology, 'geometric'>, count: number): Layout {
+export function layOut(topology: Exclude<Topology, 'geometric'>, count: number): Placement {
   if (topology !== 'grid') return { edges: { clique, line, ring, star, expander }[topology](count) };
   const width = Math.ceil(Math.sqrt(count));
   const positions = Array.from(

@@ -2,7 +2,7 @@ import type { Arena } from '../../math/arena.ts';
 import { addScaled, type Vector } from '../../math/vector.ts';
 import type { LocalProblem } from '../../problems/local-problem.ts';
 import type { Verdict } from '../../runtime/tree/tree-rule.ts';
-import type { Parcel } from '../../runtime/wire/message.ts';
+import type { Payload } from '../../runtime/wire/message.ts';
 import type { SolverPlan } from '../node-plan.ts';
 import { GradientSums, SURVEY } from './gradient-sums.ts';
 
@@ -14,7 +14,7 @@ const PROGRESS = 1e-6;
  * Epoch gradient descent: Lee's thesis, Algorithm 1, with each term multiplied by the number of rows.
  * A loss that is smooth already gets one epoch, which is SSVM.
  */
-export class Epoch extends GradientSums {
+export class EpochDescent extends GradientSums {
   /** Σ ‖row‖² over the fleet. */
   private squares = 0;
   private mu = SURVEY;
@@ -30,13 +30,13 @@ export class Epoch extends GradientSums {
   }
 
   /** The first epoch is so smooth that it would forget any start, so every solve starts at 0. */
-  begin(request: Parcel): void {
+  begin(request: Payload): void {
     this.trial.fill(0);
     this.mu = SURVEY;
     this.ask(request, this.trial, SURVEY);
   }
 
-  advance(request: Parcel, total: Parcel, members: number): Verdict | undefined {
+  advance(request: Payload, total: Payload, members: number): Verdict | undefined {
     const { trial: w, trialGradient: gradient, plan } = this;
     if (!this.read(request, total, members)) return this.end(request, 'diverged', w);
     if (this.mu === SURVEY) return this.start(request, gradient);
@@ -56,7 +56,7 @@ export class Epoch extends GradientSums {
     return this.ask(request, w, this.mu);
   }
 
-  private start(request: Parcel, columnSquares: Vector): undefined {
+  private start(request: Payload, columnSquares: Vector): undefined {
     this.squares = 0;
     for (let j = 0; j < columnSquares.length; j++) this.squares += columnSquares[j];
     this.mu = this.plan.smoothing ?? Math.max(1, this.squares / 9);
@@ -64,7 +64,7 @@ export class Epoch extends GradientSums {
     return this.ask(request, this.trial, this.mu);
   }
 
-  private nextEpoch(request: Parcel): Verdict | undefined {
+  private nextEpoch(request: Payload): Verdict | undefined {
     this.mu /= 2;
     this.k = 0;
     const isLast = !this.kinked || this.mu <= (this.plan.finalSmoothing ?? FINAL_SMOOTHING);

@@ -4,7 +4,7 @@ import { FitCost } from '../../problems/costs/fit-cost.ts';
 import type { LocalProblem } from '../../problems/local-problem.ts';
 import { NAMED_MAX } from '../../runtime/status.ts';
 import type { TreeRule, Verdict } from '../../runtime/tree/tree-rule.ts';
-import type { Parcel } from '../../runtime/wire/message.ts';
+import type { Payload } from '../../runtime/wire/message.ts';
 
 /** In place of a smoothing, this asks for each column's sum of squares and no gradient. */
 export const SURVEY = -1;
@@ -44,10 +44,10 @@ export abstract class GradientSums implements TreeRule {
     this.reportLengthMax = dimension + (this.kinked ? 3 : 1);
   }
 
-  abstract begin(request: Parcel, x: Vector): void;
-  abstract advance(request: Parcel, total: Parcel, members: number): Verdict | undefined;
+  abstract begin(request: Payload, x: Vector): void;
+  abstract advance(request: Payload, total: Payload, members: number): Verdict | undefined;
 
-  report(report: Parcel, request: Parcel): void {
+  report(report: Payload, request: Payload): void {
     const { fit, trial, trialGradient } = this;
     const { values } = report;
     const smoothing = request.values[trial.length];
@@ -68,14 +68,14 @@ export abstract class GradientSums implements TreeRule {
     }
   }
 
-  merge(total: Parcel, child: Parcel): boolean {
+  merge(total: Payload, child: Payload): boolean {
     if (child.length !== total.length) return false;
     for (let i = 0; i < total.length; i++) total.values[i] += child.values[i];
     return true;
   }
 
   /** Takes in a round's sums. Returns false if one of them overflowed. */
-  protected read(request: Parcel, total: Parcel, members: number): boolean {
+  protected read(request: Payload, total: Payload, members: number): boolean {
     const { trial, trialGradient } = this;
     if (total.length === 0) return false;
     copyFrom(trial, request.values);
@@ -92,7 +92,7 @@ export abstract class GradientSums implements TreeRule {
     return Number.isFinite(squares + this.trialValue);
   }
 
-  protected ask(request: Parcel, x: Vector, smoothing: number): undefined {
+  protected ask(request: Payload, x: Vector, smoothing: number): undefined {
     request.values.set(x);
     request.values[x.length] = smoothing;
     request.length = x.length + 1;
@@ -100,7 +100,7 @@ export abstract class GradientSums implements TreeRule {
     return undefined;
   }
 
-  protected end(request: Parcel, verdict: Verdict, answer: Vector): Verdict {
+  protected end(request: Payload, verdict: Verdict, answer: Vector): Verdict {
     request.values.set(answer);
     request.length = answer.length;
     request.singles = 0;

@@ -3,7 +3,7 @@ import { dot, isWithin, largest, norm, type Vector } from '../../math/vector.ts'
 import type { LocalProblem } from '../../problems/local-problem.ts';
 import { DIVERGED_BEYOND } from '../../runtime/status.ts';
 import type { Verdict } from '../../runtime/tree/tree-rule.ts';
-import type { Parcel } from '../../runtime/wire/message.ts';
+import type { Payload } from '../../runtime/wire/message.ts';
 import { GradientSums, SURVEY } from './gradient-sums.ts';
 import { LbfgsMemory } from './lbfgs-memory.ts';
 import { LineSearch } from './line-search.ts';
@@ -60,7 +60,7 @@ export class Lbfgs extends GradientSums {
     this.best = arena.floats(this.kinked ? dimension : 0);
   }
 
-  begin(request: Parcel, x: Vector): void {
+  begin(request: Payload, x: Vector): void {
     // An old answer is a good start only where l2 makes the optimum unique and the way to it plain.
     if (this.fit && this.fit.l2 > 0 && isWithin(x, DIVERGED_BEYOND / 1e6)) this.x.set(x);
     else this.x.fill(0);
@@ -72,7 +72,7 @@ export class Lbfgs extends GradientSums {
     this.restart(request, this.fit ? SURVEY : 0);
   }
 
-  advance(request: Parcel, total: Parcel, members: number): Verdict | undefined {
+  advance(request: Payload, total: Payload, members: number): Verdict | undefined {
     const { search, direction, x } = this;
     if (++this.rounds > ROUNDS_MAX) return this.end(request, 'budget', this.kinked ? this.best : x);
     if (!this.read(request, total, members)) {
@@ -97,7 +97,7 @@ export class Lbfgs extends GradientSums {
     return this.stepOn(request);
   }
 
-  private takeSurvey(request: Parcel): undefined {
+  private takeSurvey(request: Payload): undefined {
     const { fit, trialGradient: squares } = this;
     const { diagonal } = this.memory;
     for (let j = 0; fit && j < diagonal.length; j++) {
@@ -116,7 +116,7 @@ export class Lbfgs extends GradientSums {
     return this.tolerance > 0 && this.bestPrimal - this.bestDual <= this.tolerance * this.bestDual;
   }
 
-  private stepOn(request: Parcel): Verdict | undefined {
+  private stepOn(request: Payload): Verdict | undefined {
     const { search, direction, gradient, memory, x } = this;
     if (this.kinked && this.gradientGap < this.smoothingGap) return this.sharpen(request);
     if (this.separates()) return this.end(request, 'unbounded', x);
@@ -169,7 +169,7 @@ export class Lbfgs extends GradientSums {
   }
 
   /** Further steps would gain nothing that doubles can hold, so the last step must vouch in place of the margin. */
-  private giveUp(request: Parcel): Verdict | undefined {
+  private giveUp(request: Payload): Verdict | undefined {
     if (this.kinked) return this.sharpen(request);
     const { tolerance } = this;
     const isStill = norm(this.direction) <= tolerance * (norm(this.x) + SIZE_FLOOR);
@@ -177,13 +177,13 @@ export class Lbfgs extends GradientSums {
     return this.end(request, isNear || this.leastPull === 0 ? 'converged' : 'budget', this.x);
   }
 
-  private sharpen(request: Parcel): Verdict | undefined {
+  private sharpen(request: Payload): Verdict | undefined {
     return this.mu < SMOOTHING_MIN
       ? this.end(request, 'budget', this.best)
       : this.restart(request, this.mu / 2);
   }
 
-  private restart(request: Parcel, mu: number): undefined {
+  private restart(request: Payload, mu: number): undefined {
     this.mu = mu;
     this.searching = false;
     this.stretch = 1;
@@ -193,11 +193,11 @@ export class Lbfgs extends GradientSums {
     return this.ask(request, this.x, mu);
   }
 
-  private retreat(request: Parcel): Verdict | undefined {
+  private retreat(request: Payload): Verdict | undefined {
     return this.search.refusals > REFUSALS_MAX ? this.giveUp(request) : this.askTrial(request);
   }
 
-  private askTrial(request: Parcel): undefined {
+  private askTrial(request: Payload): undefined {
     const { trial, x, direction } = this;
     const { length } = this.search;
     this.searching = true;

@@ -35,7 +35,7 @@ export class DrSvm implements RoundRule {
     // 1/(μk), with μ = 1/m. A projection cannot overshoot, so the rows' scale plays no part.
     this.step = new Step(
       plan.step ?? { scale: this.fleetSize, power: 1, balanced: false },
-      context.gauge.range,
+      context.curvature.range,
     );
     this.hinges = new HingeRows(arena, cost, batchSizeMax(batch, cost.rows.capacity));
     this.projector = new Projector(arena, problem, batch, random);

@@ -3,9 +3,9 @@ import { Projector } from '../../problems/constraints/projector.ts';
 import type { LocalProblem } from '../../problems/local-problem.ts';
 import type { Cost } from '../../problems/problem.ts';
 import type { Exchange, ExchangeContext } from '../../runtime/exchange.ts';
-import { FleetGauge } from '../../runtime/gossip/curvature-flood.ts';
+import { CurvatureFlood } from '../../runtime/gossip/curvature-flood.ts';
 import { PairGossip, type PairRule } from '../../runtime/gossip/pair-gossip.ts';
-import { Restarts } from '../../runtime/gossip/step-restarts.ts';
+import { StepRestarts } from '../../runtime/gossip/step-restarts.ts';
 import type { NodePlan } from '../node-plan.ts';
 import { Step } from '../step.ts';
 
@@ -16,10 +16,10 @@ class Grp implements PairRule {
   private readonly step: Step;
   private readonly gradient: Vector;
 
-  constructor(context: ExchangeContext, problem: LocalProblem, plan: NodePlan, gauge: FleetGauge) {
+  constructor(context: ExchangeContext, problem: LocalProblem, plan: NodePlan, curvature: CurvatureFlood) {
     this.cost = problem.cost;
     this.projector = new Projector(context.arena, problem, plan.solver.batch, context.random);
-    this.step = new Step(plan.solver.step, gauge.range);
+    this.step = new Step(plan.solver.step, curvature.range);
     this.gradient = context.arena.floats(problem.dimension);
   }
 
@@ -35,6 +35,11 @@ class Grp implements PairRule {
 
 export function createGrp(context: ExchangeContext, problem: LocalProblem, plan: NodePlan): Exchange {
   const cost = plan.solver.step ? undefined : problem.cost;
-  const gauge = new FleetGauge(context.arena, context.plan, cost);
-  return new PairGossip(context, new Grp(context, problem, plan, gauge), gauge, new Restarts(problem));
+  const curvature = new CurvatureFlood(context.arena, context.plan, cost);
+  return new PairGossip(
+    context,
+    new Grp(context, problem, plan, curvature),
+    curvature,
+    new StepRestarts(problem),
+  );
 }

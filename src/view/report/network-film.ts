@@ -1,4 +1,4 @@
-import { Wiring } from '../../harness/arc-table.ts';
+import { ArcTable } from '../../harness/arc-table.ts';
 import { sizeOf } from '../../harness/estimates.ts';
 import type { NodeView } from '../../harness/node-view.ts';
 import { duration, numeral } from '../../harness/numerals.ts';
@@ -120,16 +120,16 @@ export class NetworkFilm {
     const chosen = spread(afterFaults, Math.max(2, room >> 1));
     const kept = new Set([...chosen, ...spread(stills, Math.max(2, room - chosen.length))]);
 
-    const wiring = new Wiring(this.scenario.network);
+    const arcs = new ArcTable(this.scenario.network);
     let played = 0;
     return stills
       .filter((still) => kept.has(still))
       .map(({ time, frames, error, conditions, parents, events: due }) => {
         const faults = events.slice(played, due);
         played = due;
-        for (const event of faults) wiring.apply(event);
+        for (const event of faults) arcs.apply(event);
         const cutLinks = links.flatMap(([from, to], place) =>
-          wiring.cut[wiring.find(from, to)] || wiring.cut[wiring.find(to, from)] ? place : [],
+          arcs.cut[arcs.find(from, to)] || arcs.cut[arcs.find(to, from)] ? place : [],
         );
         const parts = [`At ${duration(time)}`, counted(frames, 'frame')];
         if (Number.isFinite(error)) parts.push(`error ${numeral(error, 2)}`);

@@ -1,6 +1,6 @@
 import { Arena } from '../../../src/math/arena.ts';
 import { Random } from '../../../src/math/random.ts';
-import { Standing } from '../../../src/runtime/status.ts';
+import { AgentStatus } from '../../../src/runtime/status.ts';
 import { Message } from '../../../src/runtime/wire/message.ts';
 
 const PERIOD_MS = 100;
@@ -33,7 +33,7 @@ export class MessageFleet {
       .map((other, slot) => {
         return { slot, index: other, outgoing: true, incoming: true, open: true, retryMs: PERIOD_MS };
       });
-    const standing = new Standing(arena, this.dimension);
+    const standing = new AgentStatus(arena, this.dimension);
     const context = {
       arena,
       standing,

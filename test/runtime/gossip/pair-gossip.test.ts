@@ -1,26 +1,26 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { FleetGauge } from '../../../src/runtime/gossip/curvature-flood.ts';
+import { CurvatureFlood } from '../../../src/runtime/gossip/curvature-flood.ts';
 import { PairGossip } from '../../../src/runtime/gossip/pair-gossip.ts';
-import { Restarts } from '../../../src/runtime/gossip/step-restarts.ts';
+import { StepRestarts } from '../../../src/runtime/gossip/step-restarts.ts';
 import { clique, ring, star } from '../../scenario/solver/graphs.ts';
 import { MessageFleet, storm } from './message-fleet.ts';
 
 /** Plain averaging from x = index², with a rule that only notes what it is told. */
 function averaging(links, seed = 1, rangeOf = (index) => [1 + index, 10 + index]) {
-  const gauges = [];
+  const floods = [];
   const rules = [];
   const build = (context, index) => {
     context.standing.x[0] = index ** 2;
     const cost = { curvatureRangeInto: (range) => range.set(rangeOf(index)) };
-    gauges[index] = new FleetGauge(context.arena, context.plan, cost);
+    floods[index] = new CurvatureFlood(context.arena, context.plan, cost);
     rules[index] = { update: (_x, k, meanK) => Object.assign(rules[index], { k, meanK }) };
-    return new PairGossip(context, rules[index], gauges[index], new Restarts({}));
+    return new PairGossip(context, rules[index], floods[index], new StepRestarts({}));
   };
   const fleet = new MessageFleet(links, 1, build, seed);
   const count = fleet.nodes.length;
   const mean = ((count - 1) * (2 * count - 1)) / 6;
-  return { fleet, rules, gauges, mean, epochs: () => gauges.map((gauge) => gauge.epoch) };
+  return { fleet, rules, floods, mean, epochs: () => floods.map((curvature) => curvature.epoch) };
 }
 
 describe('averaging', () => {
@@ -107,18 +107,18 @@ describe('averaging', () => {
 
 describe('the gauge', () => {
   test('floods the extremes of curvature through loss, and then leaves the messages', () => {
-    const { fleet, gauges } = averaging(ring(6));
+    const { fleet, floods } = averaging(ring(6));
     fleet.fate = storm({ delivery: 0.6, delayMs: 300 });
     fleet.run(30);
-    for (const gauge of gauges) expect([...gauge.range]).toEqual([1, 15]);
+    for (const curvature of floods) expect([...curvature.range]).toEqual([1, 15]);
     fleet.run(5);
     expect(new Set(fleet.sent.map(({ values }) => values.length))).toEqual(new Set([1]));
   });
 
   test('a node without a cost lowers μ only by the size of the fleet', () => {
-    const { fleet, gauges } = averaging(ring(4), 1, (index) => (index === 0 ? [0, 0] : [8, 9]));
+    const { fleet, floods } = averaging(ring(4), 1, (index) => (index === 0 ? [0, 0] : [8, 9]));
     fleet.run(5);
-    for (const gauge of gauges) expect([...gauge.range]).toEqual([2, 9]);
+    for (const curvature of floods) expect([...curvature.range]).toEqual([2, 9]);
   });
 
   test('every node of a star learns the mean count of updates', () => {
@@ -130,12 +130,12 @@ describe('the gauge', () => {
   });
 
   test('a crash starts one epoch, in which the dead node no longer sets the range', () => {
-    const { fleet, gauges, epochs } = averaging(star(4));
+    const { fleet, floods, epochs } = averaging(star(4));
     fleet.run(20);
     fleet.nodes[3].up = false;
     fleet.run(200);
     expect(epochs().slice(0, 3)).toEqual([1, 1, 1]);
-    expect([...gauges[1].range]).toEqual([1, 12]);
+    expect([...floods[1].range]).toEqual([1, 12]);
   });
 
   test('a reboot starts every count again', () => {
