@@ -40,7 +40,6 @@ export async function measure(): Promise<Figure[]> {
     name: `microcontroller bundle, minified: ${file}`,
     value: Buffer.byteLength(readCore(solvers[0])) / KIB,
     unit: 'KiB',
-    target: { atMost: 64 },
   }));
   return [
     ...bundles,

@@ -1,3 +1,4 @@
+import { LOSSES } from '../problems/losses/by-name.ts';
 import type { FitPlan, Rows } from '../problems/problem-plan.ts';
 
 /** The share of labels that x gets right or, for a regression, its root-mean-square error. */
@@ -23,7 +24,7 @@ export function scoreOn(
     if (score * rows.targets[i] > 0) right++;
     squares += (score - rows.targets[i]) ** 2;
   }
-  return plan.loss === 'squared' || plan.loss === 'huber'
-    ? { rows: rows.count, rmse: Math.sqrt(squares / rows.count) }
-    : { rows: rows.count, accuracy: right / rows.count };
+  return LOSSES[plan.loss].target === 'label'
+    ? { rows: rows.count, accuracy: right / rows.count }
+    : { rows: rows.count, rmse: Math.sqrt(squares / rows.count) };
 }

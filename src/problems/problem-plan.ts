@@ -1,3 +1,4 @@
+import type { LossName } from './losses/by-name.ts';
 import type { CustomProblem } from './problem.ts';
 
 /** `count` rows of `width` numbers, row after row, and a target for each. */
@@ -21,9 +22,6 @@ export interface SparseRows {
 }
 
 export type Rows = DenseRows | SparseRows;
-
-export const LOSSES = ['squared', 'huber', 'logistic', 'hinge', 'squared-hinge', 'smooth-hinge'] as const;
-export type LossName = (typeof LOSSES)[number];
 
 export interface FitPlan {
   kind: 'fit';

@@ -17,7 +17,7 @@ import { DrSvm } from './projection/drsvm.ts';
 import { Push } from './projection/push.ts';
 
 function isSvm(cost: Cost): cost is FitCost {
-  return cost instanceof FitCost && cost.loss.name === 'hinge';
+  return cost instanceof FitCost && cost.kind.needsRidge === true && cost.kind.isKinked === true;
 }
 
 /** Puts a method that runs on rounds on its exchange. */

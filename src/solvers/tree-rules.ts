@@ -1,5 +1,6 @@
 import type { Arena } from '../math/arena.ts';
 import type { LocalProblem } from '../problems/local-problem.ts';
+import { LOSSES } from '../problems/losses/by-name.ts';
 import type { TreeRule } from '../runtime/tree/tree-rule.ts';
 import { EpochDescent } from './lbfgs/epoch.ts';
 import { Lbfgs } from './lbfgs/lbfgs.ts';
@@ -12,6 +13,6 @@ export function createTreeRule(arena: Arena, problem: LocalProblem, plan: NodePl
   const { cost } = plan.problem;
   if (plan.solver.name === 'lbfgs') return new Lbfgs(arena, problem, plan.solver.tolerance);
   if (plan.solver.name === 'epoch') return new EpochDescent(arena, problem, plan.solver);
-  if (cost.kind === 'fit' && cost.loss === 'hinge') return new HingeNewton(arena, problem, plan);
+  if (cost.kind === 'fit' && LOSSES[cost.loss].isKinked) return new HingeNewton(arena, problem, plan);
   return new Newton(arena, problem, plan, plan.solver.tolerance);
 }

@@ -1,7 +1,8 @@
 import type { Arena } from '../../math/arena.ts';
 import { eigenRangeInto, expandFactor, foldRow, rowBase, triangleLength } from '../../math/triangle.ts';
 import { norm, scale, type Vector } from '../../math/vector.ts';
-import { isHingeLoss, Loss } from '../losses/loss.ts';
+import { LOSSES } from '../losses/by-name.ts';
+import type { Loss, LossKind } from '../losses/loss.ts';
 import type { FactoredCost } from '../problem.ts';
 import type { FitPlan } from '../problem-plan.ts';
 import { DenseStore, type RowStore } from '../rows/row-store.ts';
@@ -18,7 +19,9 @@ const POWER_MARGIN = 1.1;
 /** The sum of a loss over rows, plus l2/2 ‖w‖². x is the weights, then the intercept if there is one. */
 export class FitCost implements FactoredCost {
   readonly quadratic: boolean;
-  readonly loss: Loss;
+  readonly kind: LossKind;
+  /** A solver may put another loss with the same kind of target in its place for a round. */
+  loss: Loss;
   readonly l2: number;
   readonly intercept: boolean;
   /** How many variables, from the first, `l2` weighs on. */
@@ -35,11 +38,12 @@ export class FitCost implements FactoredCost {
     readonly rows: RowStore,
   ) {
     const dimension = rows.width + (plan.intercept ? 1 : 0);
-    this.quadratic = plan.loss === 'squared';
-    this.loss = new Loss(plan);
+    this.kind = LOSSES[plan.loss];
+    this.quadratic = this.kind.isQuadratic === true;
+    this.loss = this.kind.create(plan);
     this.l2 = plan.l2;
     this.intercept = plan.intercept;
-    this.penalised = isHingeLoss(plan.loss) ? dimension : rows.width;
+    this.penalised = this.kind.needsRidge ? dimension : rows.width;
     const isTall = rows instanceof DenseStore && dimension <= Math.min(rows.capacity, GRAM_VARIABLES_MAX);
     this.gram = this.quadratic && isTall ? new Gram(arena, rows, dimension) : undefined;
     this.block = arena.floats(Math.min(BLOCK_ROWS, rows.capacity));
@@ -67,7 +71,7 @@ export class FitCost implements FactoredCost {
     loss.damping = damping;
     this.startFactor(factor);
     for (let from = 0; from < rows.count; from += BLOCK_ROWS) {
-      const to = this.score(from, x);
+      const to = this.argumentsAt(from, x);
       loss.toCurvatures(block, rows.targets, from, to);
       this.foldBlock(factor, from, to);
     }
@@ -114,11 +118,19 @@ export class FitCost implements FactoredCost {
       return;
     }
     for (let from = 0; from < rows.count; from += BLOCK_ROWS) {
-      const to = this.score(from, x);
+      const to = this.argumentsAt(from, x);
       if (valued) loss.addValues(block, rows.targets, from, to);
       loss.toSlopes(block, rows.targets, from, to);
       this.addBlock(gradient, from, to);
     }
+  }
+
+  /** Like `score`, but leaves what the loss is a function of. */
+  private argumentsAt(from: number, x: Vector): number {
+    const { block, rows } = this;
+    const to = this.score(from, x);
+    if (this.kind.target === 'number') for (let i = from; i < to; i++) block[i - from] -= rows.targets[i];
+    return to;
   }
 
   /** Scores the block that starts at `from`, and returns where it ends. */

@@ -1,4 +1,4 @@
-import { isHingeLoss } from '../../problems/losses/loss.ts';
+import { LOSSES } from '../../problems/losses/by-name.ts';
 import type { FitPlan, Rows } from '../../problems/problem-plan.ts';
 import type { Place } from '../place.ts';
 import type { ProblemOf } from '../schema/problem-schema.ts';
@@ -21,10 +21,11 @@ function requireBothSides(dealt: Rows[], { positive }: Fit, place: Place): void 
 }
 
 export function planFit(fit: Fit, place: Place, fleet: Fleet): FleetProblem {
-  const { loss, intercept, delta = 1, smoothing = 1, l2 = isHingeLoss(loss) ? 1 : 0 } = fit;
-  if (isHingeLoss(loss) && l2 === 0) throw place.at('l2').error(`the ${loss} loss needs an l2 above 0.`);
-  const labelled = loss === 'logistic' || isHingeLoss(loss);
-  const used = { delta: loss === 'huber', smoothing: loss === 'smooth-hinge', positive: labelled };
+  const { needsRidge, parameter, target } = LOSSES[fit.loss];
+  const { loss, intercept, delta = 1, smoothing = 1, l2 = needsRidge ? 1 : 0 } = fit;
+  if (needsRidge && l2 === 0) throw place.at('l2').error(`the ${loss} loss needs an l2 above 0.`);
+  const labelled = target === 'label';
+  const used = { delta: parameter === 'delta', smoothing: parameter === 'smoothing', positive: labelled };
   for (const key of ['delta', 'smoothing', 'positive'] as const) {
     if (fit[key] !== undefined && !used[key])
       fleet.loading.warnings.push(place.at(key).says(`the ${loss} loss does not use this key.`));

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { LOSSES } from '../../problems/problem-plan.ts';
+import { LOSSES, type LossName } from '../../problems/losses/by-name.ts';
 import { LIMITS } from '../limits.ts';
 import {
   choice,
@@ -47,7 +47,7 @@ const anyKind = {
 
 export const problemKinds = {
   fit: {
-    loss: v.optional(choice(LOSSES), 'squared'),
+    loss: v.optional(choice(Object.keys(LOSSES) as LossName[]), 'squared'),
     data: v.optional(word),
     features: v.optional(oneOrMore(word)),
     target: v.optional(word),

@@ -1,4 +1,4 @@
-import { isHingeLoss } from '../../problems/losses/loss.ts';
+import { LOSSES } from '../../problems/losses/by-name.ts';
 import type { ProblemPlan } from '../../problems/problem-plan.ts';
 import type { SolverName } from '../../solvers/node-plan.ts';
 import { LIMITS } from '../limits.ts';
@@ -51,8 +51,8 @@ export function objectionTo(
   if (constrained && !PROJECTING_SOLVERS.includes(solver)) return 'cannot honour constraints';
   if (solver === 'newton' && dimension > LIMITS.newtonVariables)
     return `has a limit of ${counted(LIMITS.newtonVariables, 'variable')}`;
-  if (solver === 'epoch' && !(loss && isHingeLoss(loss))) return 'solves only a fit with a hinge loss';
-  if (loss === 'hinge' && ACCELERATED_SOLVERS.includes(solver))
-    return 'needs a smooth cost, which the hinge loss is not';
+  if (solver === 'epoch' && !(loss && LOSSES[loss].needsRidge)) return 'solves only a fit with a hinge loss';
+  if (loss && LOSSES[loss].isKinked && ACCELERATED_SOLVERS.includes(solver))
+    return `needs a smooth cost, which the ${loss} loss is not`;
   return undefined;
 }

@@ -1,4 +1,4 @@
-import { isHingeLoss } from '../../problems/losses/loss.ts';
+import { LOSSES } from '../../problems/losses/by-name.ts';
 import type { ProblemPlan } from '../../problems/problem-plan.ts';
 import {
   ROUND_SOLVERS,
@@ -98,7 +98,7 @@ function defaultTolerance(solver: SolverName, { cost }: ProblemPlan): number {
   // Its end is set by its own keys, far short of any gap that would be worth a default.
   if (solver === 'epoch') return 0;
   if (!TREE_SOLVERS.some((name) => name === solver)) return 1e-3;
-  return cost.kind === 'fit' && isHingeLoss(cost.loss) ? 1e-4 : 1e-8;
+  return cost.kind === 'fit' && LOSSES[cost.loss].needsRidge ? 1e-4 : 1e-8;
 }
 
 export function planStop(

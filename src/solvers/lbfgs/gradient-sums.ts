@@ -37,7 +37,7 @@ export abstract class GradientSums implements TreeRule {
   ) {
     const { cost, dimension } = problem;
     this.fit = cost instanceof FitCost ? cost : undefined;
-    this.kinked = this.fit?.loss.name === 'hinge';
+    this.kinked = this.fit?.kind.isKinked === true;
     this.trial = arena.floats(dimension);
     this.trialGradient = arena.floats(dimension);
     this.requestLengthMax = dimension + NAMED_MAX;

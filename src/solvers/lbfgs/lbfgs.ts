@@ -163,7 +163,7 @@ export class Lbfgs extends GradientSums {
   /** Whether a logistic loss has no minimum. Below log 2, no row can be on the wrong side. */
   private separates(): boolean {
     const { fit, value } = this;
-    if (fit?.loss.name !== 'logistic' || value === 0) return false;
+    if (fit?.kind.separatedBelow === undefined || value === 0) return false;
     if (this.l2 === 0 && value < 0.69) return true;
     return this.l2 === 0 ? this.memory.flattest < FLATNESS : fit.intercept && value < 1e-9 * this.l2;
   }

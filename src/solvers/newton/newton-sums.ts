@@ -5,6 +5,7 @@ import { cutLength, WorstCuts } from '../../problems/constraints/cuts.ts';
 import { ControlCost } from '../../problems/costs/control-cost.ts';
 import { FitCost } from '../../problems/costs/fit-cost.ts';
 import type { LocalProblem } from '../../problems/local-problem.ts';
+import { squared } from '../../problems/losses/squared.ts';
 import type { Parcel } from '../../runtime/wire/message.ts';
 import type { NodePlan } from '../node-plan.ts';
 
@@ -39,6 +40,7 @@ export class NewtonSums {
   private readonly dimension: number;
   private readonly hinge: boolean;
   private readonly custom: boolean;
+  private readonly squared = squared.create({ delta: 0, smoothing: 0 });
   private readonly owner: number;
   private readonly x: Vector;
   private readonly row: Vector;
@@ -104,8 +106,7 @@ export class NewtonSums {
     const loss = cost instanceof FitCost ? cost.loss : undefined;
     copyFrom(x, request.values);
 
-    const delta = loss ? loss.delta : 0;
-    if (loss && this.formOf(request) === LEAST_SQUARES) loss.delta = Infinity;
+    if (cost instanceof FitCost && this.formOf(request) === LEAST_SQUARES) cost.loss = this.squared;
     if (loss && this.hinge) loss.smoothing = request.values[dimension + SMOOTHING];
     values[dimension] = cost.evaluate(row, x);
     values.set(row);
@@ -116,7 +117,7 @@ export class NewtonSums {
         factorise(factor, dimension);
       }
     }
-    if (loss) loss.delta = delta;
+    if (loss && cost instanceof FitCost) cost.loss = loss;
     if (loss && this.hinge) {
       loss.smoothing = 0;
       values[dimension + 1] = loss.excess;

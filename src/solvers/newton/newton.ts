@@ -1,7 +1,7 @@
 import type { Arena } from '../../math/arena.ts';
 import { copyFrom, dot, isWithin, largest, type Vector } from '../../math/vector.ts';
 import type { LocalProblem } from '../../problems/local-problem.ts';
-import { isHingeLoss } from '../../problems/losses/loss.ts';
+import { LOSSES } from '../../problems/losses/by-name.ts';
 import type { FitPlan } from '../../problems/problem-plan.ts';
 import { DIVERGED_BEYOND, NAMED_MAX } from '../../runtime/status.ts';
 import type { TreeRule, Verdict } from '../../runtime/tree/tree-rule.ts';
@@ -289,7 +289,7 @@ export class Newton implements TreeRule {
     if (verdict === 'infeasible') length += newton.cuts?.ownersInto(request.values, length, NAMED_MAX) ?? 0;
     else if (verdict === 'converged' || verdict === 'budget') {
       if (!this.plateau) newton.findUndetermined();
-      if (fit && !this.plateau) newton.shorten(answer, isHingeLoss(fit.loss) ? length : fit.rows.width);
+      if (fit && !this.plateau) newton.shorten(answer, LOSSES[fit.loss].needsRidge ? length : fit.rows.width);
       for (let j = 0; j < answer.length && length < answer.length + NAMED_MAX; j++) {
         if (newton.undetermined[j]) request.values[length++] = j;
       }

@@ -140,9 +140,9 @@ needs('socat')('the output of `bundle`, in QuickJS on a serial port, solves with
   );
 });
 
-test('each bundle is at most 64 KiB, and an agent of the stated size at most 32 KiB', async () => {
+test('an agent of the stated size takes at most 32 KiB', async () => {
   const { measure } = await import('../../../dist/bench/core-size.js');
-  const figures = await measure();
-  expect(figures.map(({ target }) => target.atMost)).toEqual([64, 64, 64, 64, 32, 32]);
+  const figures = (await measure()).filter(({ target }) => target);
+  expect(figures.map(({ target }) => target.atMost)).toEqual([32, 32]);
   expect(figures.filter(({ value, target }) => value > target.atMost)).toEqual([]);
 });

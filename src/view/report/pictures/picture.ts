@@ -1,4 +1,5 @@
 import type { Result } from '../../../harness/result.ts';
+import { LOSSES } from '../../../problems/losses/by-name.ts';
 import type { Scenario } from '../../../scenario/scenario.ts';
 import type { Chart } from '../../page.ts';
 import { classifierPicture } from './classifier.ts';
@@ -24,6 +25,6 @@ export function pictureOf(scenario: Scenario, result: Result, x: number[]): Pict
   if (cost.kind !== 'fit' && cost.kind !== 'locate') return pointPicture(scenario.variables, problems, x);
   const rows = rowsHeld(scenario, result);
   if (cost.kind === 'locate') return locatePicture(scenario, rows, x);
-  if (cost.loss !== 'squared' && cost.loss !== 'huber') return classifierPicture(scenario, cost, rows, x);
+  if (LOSSES[cost.loss].target === 'label') return classifierPicture(scenario, cost, rows, x);
   return cost.rows.width === 0 ? levelPicture(scenario, rows, x) : regressionPicture(scenario, cost, rows, x);
 }
