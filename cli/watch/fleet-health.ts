@@ -43,6 +43,7 @@ function verdictOn({ nodes }: WatchedFleet, states: ShownState[], roster: number
   if (failure) return { mood: 'bad', headline: `No answer: ${failure}`, text };
   const whole = states.length === roster && faulty.length === 0;
   if (statuses.has('solving')) return { mood: whole ? 'faint' : 'warn', headline: 'Solving', text };
+  if (statuses.has('waiting')) return { mood: 'warn', headline: 'Waiting for a first row', text };
   if (statuses.has('partial')) return { mood: 'warn', headline: 'Converged for part of the fleet', text };
   if ([...statuses].some((status) => moodOf(status) !== 'good'))
     return { mood: 'warn', headline: 'Stopped short of the answer', text };

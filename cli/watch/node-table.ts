@@ -19,7 +19,7 @@ export interface Entry {
 
 /** Undefined while the node is solving. */
 export function moodOf(status: string): 'good' | 'warn' | 'bad' | undefined {
-  if (status === 'solving') return undefined;
+  if (status === 'solving' || status === 'waiting') return undefined;
   if (status === 'converged') return 'good';
   return status === 'partial' || status === 'budget' ? 'warn' : 'bad';
 }

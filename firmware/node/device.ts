@@ -175,6 +175,7 @@ export class Device {
     return {
       version: 1,
       status: standing.status,
+      digits: standing.status === 'budget' && standing.digits >= 0 ? standing.digits : undefined,
       solver: this.options.plan.solver.name,
       x: Array.from(standing.x, (entry) => (Number.isFinite(entry) ? entry : null)),
       variables,

@@ -19,6 +19,8 @@ export interface NeighbourState {
 export interface NodeState {
   version: 1;
   status: NodeStatus;
+  /** With `budget`, where the solver can tell: how many leading digits of x it trusts. */
+  digits?: number;
   solver: string;
   /** An entry that is not finite is null. */
   x: (number | null)[];

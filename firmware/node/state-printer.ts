@@ -18,13 +18,15 @@ export function printStateAsJson(state: NodeState): void {
   printLine(process.stdout, JSON.stringify(state));
 }
 
-function describeVerdict({ status, members, roster }: NodeState): string {
+function describeVerdict({ status, members, roster, digits }: NodeState): string {
+  if (status === 'waiting') return 'waiting for a first row';
+  if (digits !== undefined) return `${status} (${members} of ${roster} nodes, ${digits} digits trusted)`;
   return status === 'solving' || members === 0 ? status : `${status} (${members} of ${roster} nodes)`;
 }
 
 function describeEstimate({ status, variables, x }: NodeState): string {
   // Numbers beside these statuses would pass for an answer.
-  if (status === 'infeasible' || status === 'unbounded' || status === 'diverged') return '';
+  if (['waiting', 'infeasible', 'unbounded', 'diverged'].includes(status)) return '';
   const shown = x
     .slice(0, VARIABLES_SHOWN_MAX)
     .map((entry, place) => `${variables[place]} ${Number((entry ?? Number.NaN).toPrecision(7))}`);

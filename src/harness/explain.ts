@@ -11,6 +11,9 @@ export interface Findings {
   eventsLeft: number;
   /** The method stopped by itself, without proof that it is within the tolerance. */
   ownEnd: boolean;
+  /** How many digits of its answer the method then trusts, if it says. */
+  digits: number | undefined;
+  lacksRows: boolean;
   /** Nodes for `infeasible` and `diverged`; for `converged`, the variables left undetermined. */
   named: number[];
   selfJudging: boolean;
@@ -65,7 +68,15 @@ function explainAnswer(scenario: Scenario, { parts: [up], selfJudging }: Finding
   return `${holders} ${answer}. It leaves out the data of ${nodeList(scenario, down)}, which crashed.`;
 }
 
-function explainBudget({ solver, stop }: Scenario, { limit, eventsLeft, ownEnd }: Findings): string {
+function explainBudget({ solver, stop }: Scenario, findings: Findings): string {
+  const { limit, eventsLeft, ownEnd, digits } = findings;
+  if (findings.lacksRows) return 'No node that is up has a row, so there is no answer.';
+  if (digits !== undefined) {
+    const doubt =
+      stop.tolerance > 0 ? `could not prove its answer to within ${stop.tolerance}` : 'came to its own end';
+    const trust = digits > 0 ? `about ${counted(digits, 'digit')}` : 'no digit';
+    return `${solver} ${doubt}. This is its best point, of which it trusts ${trust}.`;
+  }
   if (ownEnd) {
     const doubt = stop.tolerance > 0 ? `, without proof that the answer is within ${stop.tolerance}` : '';
     return `${solver} came to its own end${doubt}.`;

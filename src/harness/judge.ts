@@ -134,12 +134,17 @@ export class Judge {
     const totals = totalsOf(scenario.solver, views);
     const estimates = this.estimatesOf(this.up, views);
     const mean = meanOf(estimates, scenario.variables.length);
+    const ownEnd = this.selfJudging && status === 'budget' && this.settled(now, views) === 'budget';
+    const witness = views[this.up.find((node) => node !== this.unseen) ?? 0];
+    const digits = ownEnd && witness.digits >= 0 ? witness.digits : undefined;
     const findings: Findings = {
       status,
       parts: this.partition.parts.map((part) => part.nodes),
       limit: limitReached(this.scenario.stop, now, totals),
       eventsLeft: this.eventsLeft,
-      ownEnd: this.selfJudging && status === 'budget' && this.settled(now, views) === 'budget',
+      ownEnd,
+      digits,
+      lacksRows: witness.status === 'waiting',
       named: this.namedBy(status, views),
       selfJudging: this.selfJudging,
       unseen: this.unseen,
@@ -162,6 +167,7 @@ export class Judge {
         bytes,
       })),
       warnings: [...scenario.warnings, ...warningsOf(scenario, findings)],
+      ...(digits !== undefined && { digits }),
       ...(scenario.lambda !== undefined && { lambda: scenario.lambda }),
       ...(scenario.test && cost.kind === 'fit' && { test: scoreOn(scenario.test, cost, mean) }),
       ...(tracked.count > 0 && { tracking: { mean: tracked.sum / tracked.count, worst: tracked.worst } }),
@@ -247,6 +253,7 @@ export class Judge {
   /** The gravest thing that a node says of a finished solve. */
   private claimOf(views: readonly NodeView[]): FleetStatus {
     const said = new Set(this.up.map((node) => views[node].status));
+    if (said.has('waiting')) return 'budget';
     return (['infeasible', 'unbounded', 'budget'] as const).find((status) => said.has(status)) ?? 'converged';
   }
 

@@ -9,6 +9,7 @@ export interface NodeView {
   members: number;
   memberDigest: number;
   named: number[];
+  digits: number;
   /** The roster index of its parent in the tree, or −1. */
   parent: number;
   /** These four are totals over all of the node's boots. */
@@ -27,6 +28,7 @@ export function blankView(dimension: number): NodeView {
     members: 0,
     memberDigest: 0,
     named: [],
+    digits: -1,
     parent: -1,
     iterations: 0,
     gradients: 0,
@@ -41,6 +43,7 @@ export function showAgent(view: NodeView, { standing, parent }: Agent): void {
   view.status = standing.status;
   view.members = standing.members;
   view.memberDigest = standing.memberDigest;
+  view.digits = standing.digits;
   view.parent = parent;
   if (view.named.length + standing.namedCount > 0) {
     view.named = Array.from(standing.named.subarray(0, standing.namedCount));

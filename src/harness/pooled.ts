@@ -73,8 +73,9 @@ function solve(rules: TreeRule[], start: Vector, penalty?: Penalty): Solution {
     }
     if (request.values[x.length] !== SURVEY) penalty?.addTo(total.values, x);
     const status = root.advance(request, total, rules.length);
-    if (status)
-      return { status, x: x.slice(), named: [...request.values.subarray(x.length, request.length)] };
+    if (!status) continue;
+    const named = [...request.values.subarray(x.length, request.length)].filter((index) => index >= 0);
+    return { status, x: x.slice(), named };
   }
 }
 

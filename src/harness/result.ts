@@ -32,6 +32,8 @@ export interface Result {
   variables: string[];
   nodes: NodeResult[];
   warnings: string[];
+  /** With `budget`, where the solver can tell: how many leading digits of the answer it trusts. */
+  digits?: number;
   /** For `grp`. */
   lambda?: number;
   /** With `problem.test`: the share of labels that the answer gets right, or its root-mean-square error. */

@@ -2,9 +2,9 @@ import type { Arena } from '../math/arena.ts';
 import { scatter } from '../math/hash.ts';
 import type { Vector } from '../math/vector.ts';
 
-/** `partial` is `converged` for fewer nodes than the roster lists. */
+/** `partial` is `converged` for fewer nodes than the roster lists. While `waiting`, no node has a row. */
 export type NodeStatus =
-  'solving' | 'converged' | 'partial' | 'budget' | 'infeasible' | 'unbounded' | 'diverged';
+  'solving' | 'waiting' | 'converged' | 'partial' | 'budget' | 'infeasible' | 'unbounded' | 'diverged';
 
 /** An estimate with a larger entry than this, after projection, has diverged. */
 export const DIVERGED_BEYOND = 1e12;
@@ -26,6 +26,8 @@ export class AgentStatus {
    */
   readonly named: Int32Array;
   namedCount = 0;
+  /** With `budget`: how many leading digits of x the solver trusts, or −1 if it cannot tell. */
+  digits = -1;
   /** Exchanges begun for pair gossip, outer iterations for `dnc` and `mdnc`, and otherwise rounds. */
   iterations = 0;
 

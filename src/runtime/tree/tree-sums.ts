@@ -9,6 +9,7 @@ import { Census } from './census.ts';
 import { NAME, SpanningTree } from './spanning-tree.ts';
 import { CHILD, PARENT, STRANGER, type TreeNeighbour } from './tree-neighbour.ts';
 import { type TreeRule, VERDICTS, type Verdict } from './tree-rule.ts';
+import { readNotes } from './verdict-notes.ts';
 
 // After type, term and rank:
 /** round, members, memberDigest, bootDigest. Upward: "this is my subtree, and any solve up to that round is void". */
@@ -324,15 +325,13 @@ export class TreeSums implements Exchange {
 
   private settle(now: number, verdict: Verdict, members: number, memberDigest: number): void {
     const { tree, down, standing } = this;
-    const { dimension } = this.problem;
     this.phase = SETTLED;
     this.hasAnswer = verdict === 'converged' || verdict === 'budget';
     copyFrom(standing.x, down.values);
     standing.status = verdict === 'converged' && members < this.plan.fleetSize ? 'partial' : verdict;
     standing.members = members;
     standing.memberDigest = memberDigest;
-    standing.namedCount = down.length - dimension;
-    for (let i = 0; i < standing.namedCount; i++) standing.named[i] = down.values[dimension + i];
+    readNotes(standing, down);
     tree.setComplete(now, members === this.plan.fleetSize);
     tree.compose(down, VERDICT, 6);
     down.words[3] = VERDICTS.indexOf(verdict);
