@@ -1,5 +1,6 @@
 import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
+import { LINK_KINDS } from '../../firmware/links/registry.ts';
 import type { NodeSettings } from '../../firmware/node/start-node.ts';
 import { addBrokerFlags } from '../flags/broker-flags.ts';
 import { addLinkFlags, collect, parseBitRate } from '../flags/link-flags.ts';
@@ -12,13 +13,12 @@ export function register(program: Command): void {
     .argument('<file>', 'the scenario')
     .requiredOption('--id <id>', 'which of its nodes this device is')
     .option('--solver <name>', "in place of the file's; every node must run the same");
-  addBrokerFlags(command)
-    .option(
-      '--serial <[peer=]path>',
-      'a cable to that neighbour, or a shared bus or radio; repeatable',
-      collect,
-    )
-    .option('--air-rate <rate>', 'bits a second that the radio behind a port carries', parseBitRate);
+  addBrokerFlags(command);
+  for (const { usage, help, isRepeatable } of LINK_KINDS.flatMap(({ flags }) => flags)) {
+    if (isRepeatable) command.option(usage, help, collect);
+    else command.option(usage, help);
+  }
+  command.option('--air-rate <rate>', 'bits a second that the radio behind a port carries', parseBitRate);
   addLinkFlags(command)
     .option('--board <path>', 'the serial port of a Firmata board with the sensors')
     .option('--state <directory>', 'keep checkpoints here, and resume from them')

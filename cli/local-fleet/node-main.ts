@@ -2,7 +2,9 @@
 import { on } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { readSigner } from '../../firmware/links/frame-key.ts';
-import { pacedByPorts } from '../../firmware/links/port-plan.ts';
+import { brokerLink } from '../../firmware/links/mqtt/mqtt-kind.ts';
+import { pacedByLinks } from '../../firmware/links/registry.ts';
+import { portLink } from '../../firmware/links/serial/serial-kind.ts';
 import { Device } from '../../firmware/node/device.ts';
 import { Faults } from '../../src/harness/faults.ts';
 import { blankView, type NodeView, showAgent } from '../../src/harness/node-view.ts';
@@ -77,7 +79,10 @@ function obey(order: Order, node: Device, faults: Faults): void {
 async function serve(): Promise<void> {
   const messages = on(process, 'message');
   const [setup]: [Setup] = (await messages.next()).value;
-  const plan = pacedByPorts(await resolvePlan(setup.plan), setup.ports);
+  const unpaced = await resolvePlan(setup.plan);
+  const links = setup.ports.map((port) => portLink(port, unpaced.links.neighbours.length));
+  if (setup.broker) links.push(brokerLink(setup.broker));
+  const plan = pacedByLinks(unpaced, links);
   const faults = new Faults(setup.network, setup.seed, `${plan.id}/${setup.boot}`);
   device = new Device({
     fleet: setup.fleet,
@@ -89,8 +94,7 @@ async function serve(): Promise<void> {
     // That each of a large fleet's ports has opened is no news.
     log: (message) => (setup.broker || originMs !== undefined) && report({ kind: 'log', message }),
   });
-  if (setup.broker) device.addBroker(setup.broker);
-  for (const port of setup.ports) await device.addPort(port);
+  for (const link of links) await device.addLink(link);
   report({ kind: 'built' });
   while (!device.isLinked) await sleep(LINK_POLL_MS);
   report({ kind: 'linked' });

@@ -1,10 +1,6 @@
 import { InputError } from '../../src/scenario/input-error.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import { listed, quote, suggest } from '../../src/scenario/wording.ts';
-import type { NodePlan } from '../../src/solvers/node-plan.ts';
-
-/** A short frame and its answer, at ten bits a byte. */
-const EXCHANGE_BITS = 1000;
 
 /** One serial port of a node. */
 export interface PortPlan {
@@ -64,29 +60,4 @@ export function planPorts(
     port.peers.push(peer);
   }
   return [...ports.values()];
-}
-
-/** How many nodes may talk on the port, if it is shared. */
-export function stationsOn({ peers }: PortPlan, neighbourCount: number): number | undefined {
-  return peers.length === 1 ? undefined : (peers.length || neighbourCount) + 1;
-}
-
-/** The plan with its retries no faster than the ports can carry. On a bus, every station may be waiting its turn. */
-export function pacedByPorts(plan: NodePlan, ports: readonly PortPlan[]): NodePlan {
-  const neighbours = plan.links.neighbours.map((neighbour, _, all) => {
-    const port =
-      ports.find(({ peers }) => peers.includes(neighbour.index)) ?? ports.find(({ peers }) => !peers.length);
-    if (!port) return neighbour;
-    const stations = stationsOn(port, all.length);
-    const exchangeMs = (1000 * EXCHANGE_BITS) / Math.min(port.baud, port.airRate ?? port.baud);
-    return { ...neighbour, retryMsMin: Math.ceil(exchangeMs * (stations ? 2 * stations : 1)) };
-  });
-  return { ...plan, links: { ...plan.links, neighbours } };
-}
-
-/** The ids of the neighbours to which none of the ports can lead. */
-export function portlessNeighbours({ ids, plans }: Scenario, index: number, ports: PortPlan[]): string[] {
-  return plans[index].links.neighbours
-    .filter((neighbour) => !ports.some(({ peers }) => peers.length === 0 || peers.includes(neighbour.index)))
-    .map((neighbour) => ids[neighbour.index]);
 }

@@ -9,6 +9,8 @@ export type Log = (message: string) => void;
 
 /** A way to some of a node's neighbours. It is built with a `Deliver`, and reopens itself until closed. */
 export interface Transport {
+  /** The name of its kind, as a neighbour's `link` in the node's state. */
+  readonly kind: string;
   /** Why frames cannot pass just now, in words. */
   readonly fault: string | undefined;
   /**

@@ -5,10 +5,9 @@ import { addressOf } from '../../src/runtime/wire/inspect-frame.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import { createAgent } from '../../src/solvers/create-agent.ts';
 import type { NodePlan } from '../../src/solvers/node-plan.ts';
-import type { BrokerAccess } from '../links/mqtt/broker-access.ts';
+import type { PlannedLink } from '../links/link-kind.ts';
 import { MqttLink } from '../links/mqtt/mqtt-link.ts';
 import { StateBoard } from '../links/mqtt/state-board.ts';
-import { type PortPlan, stationsOn } from '../links/port-plan.ts';
 import { Router } from '../links/router.ts';
 import type { Log, Transport } from '../links/transport.ts';
 import { AgentLoop } from './agent-loop.ts';
@@ -52,7 +51,6 @@ export class Device {
   private readonly parts: Part[] = [];
   private readonly loop: AgentLoop;
   private readonly pacer: StatePacer;
-  private broker: MqttLink | undefined;
   private board: StateBoard | undefined;
   private misaddressed = 0;
   private samples = 0;
@@ -87,43 +85,29 @@ export class Device {
     return this.router.transports.every(({ fault }) => fault === undefined);
   }
 
-  addBroker(access: BrokerAccess): MqttLink {
+  /** The link to the broker, which the sensors and Home Assistant share. */
+  get broker(): MqttLink | undefined {
+    return this.router.transports.find((transport) => transport instanceof MqttLink);
+  }
+
+  async addLink(link: PlannedLink): Promise<void> {
     const { plan } = this.options;
     const { name: fleet, ids } = this.options.fleet;
-    const link: MqttLink = new MqttLink({
-      access,
+    const transport: Transport = await link.open({
       fleet,
       ids,
       index: plan.links.index,
       neighbours: [...this.neighbours.keys()],
-      deliver: (frame, via) => this.receive(frame, via, link),
-      stirred: (neighbour) => this.probe(neighbour),
+      frameBytesMax: this.agent.frameBytesMax,
+      deliver: (frame, via) => this.receive(frame, via, transport),
+      probe: (neighbour) => this.probe(neighbour),
       log: this.log,
     });
-    const wanted = (): void => this.pacer.insist();
-    this.board = new StateBoard(link, { fleet, id: plan.id, boot: this.boot, wanted });
-    this.broker = link;
-    this.router.add(link);
-    return link;
-  }
-
-  async addPort(port: PortPlan): Promise<void> {
-    const { SerialLine } = await import('../links/serial/serial-line.ts');
-    const { peers } = port;
-    const stations = stationsOn(port, this.neighbours.size);
-    const line: Transport = new SerialLine({
-      ...port,
-      stations,
-      via: stations ? -1 : peers[0],
-      frameBytesMax: this.agent.frameBytesMax,
-      deliver: (frame, via) => this.receive(frame, via, line),
-      // A port speaks when it is lost and when it is back, and either may have cut or joined a neighbour.
-      log: (message) => {
-        this.log(message);
-        for (const neighbour of peers.length > 0 ? peers : this.neighbours.keys()) this.probe(neighbour);
-      },
-    });
-    this.router.add(line, peers);
+    this.router.add(transport, link.peers);
+    if (transport instanceof MqttLink) {
+      const wanted = (): void => this.pacer.insist();
+      this.board = new StateBoard(transport, { fleet, id: plan.id, boot: this.boot, wanted });
+    }
   }
 
   addPart(part: Part): void {
@@ -157,7 +141,7 @@ export class Device {
     // A bus carries the other stations' talk too.
     if (via < 0 && address && address.to !== this.options.plan.links.index) return;
     // The broker's access list vouches for the topic, and so for no other sender than the one it names.
-    if (transport === this.broker && address && address.from !== via) {
+    if (transport instanceof MqttLink && address && address.from !== via) {
       this.misaddressed++;
       return;
     }
@@ -185,7 +169,7 @@ export class Device {
       neighbours: this.agent.neighbours.map(
         ({ index, open, loss, roundTripMs, trouble }): NeighbourState => ({
           id: ids[index],
-          link: this.router.linkTo(index) === this.broker ? 'mqtt' : 'serial',
+          link: this.router.linkTo(index)?.kind ?? 'serial',
           open,
           loss,
           roundTripMs,

@@ -5,7 +5,8 @@ export const HEARTBEAT_S = 10;
 
 export interface NeighbourState {
   id: string;
-  link: 'mqtt' | 'serial';
+  /** The kind of link that reaches it, such as `mqtt` or `serial`. */
+  link: string;
   /** The two have greeted each other, and the neighbour is believed alive. */
   open: boolean;
   /** The measured share of tries that fail, from 0 to 1. */

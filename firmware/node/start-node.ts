@@ -2,19 +2,18 @@ import { InputError } from '../../src/scenario/input-error.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import { listed } from '../../src/scenario/wording.ts';
 import { readSigner } from '../links/frame-key.ts';
-import { type BrokerAccess, type BrokerFlags, readBrokerAccess } from '../links/mqtt/broker-access.ts';
-import { findNode, type PortPlan, pacedByPorts, planPorts, portlessNeighbours } from '../links/port-plan.ts';
+import type { PlannedLink } from '../links/link-kind.ts';
+import type { BrokerFlags } from '../links/mqtt/broker-access.ts';
+import { findNode } from '../links/port-plan.ts';
+import { pacedByLinks, planLinks, unlinkedNeighbours } from '../links/registry.ts';
 import { Device, type DeviceOptions, type Part } from './device.ts';
 import { loadApart } from './load-apart.ts';
 import { createStatePrinter, logLine, printStateAsJson } from './state-printer.ts';
 
-/** The flags of `motewise node`. */
+/** The flags of `motewise node`. Each kind of link declares and reads more. */
 export interface NodeSettings extends BrokerFlags {
   id: string;
   solver?: string;
-  serial?: string[];
-  baud: number;
-  airRate?: number;
   keyFile?: string;
   board?: string;
   state?: string;
@@ -25,14 +24,13 @@ export interface NodeSettings extends BrokerFlags {
 
 /** Starts one device. Each optional part is loaded only when it is asked for, since each costs megabytes. */
 export async function startNode(file: string, settings: NodeSettings): Promise<Device> {
-  const access = readBrokerAccess(settings);
   const sign = readSigner(settings.keyFile);
   const scenario = await loadApart(file, { solver: settings.solver, only: settings.id });
   const index = findNode(scenario, '--id', settings.id);
-  const { baud, airRate } = settings;
-  const ports = planPorts(scenario, index, settings.serial ?? [], { baud, airRate });
-  checkSettings(settings, scenario, index, ports);
-  scenario.plans[index] = pacedByPorts(scenario.plans[index], ports);
+  const links = planLinks(settings, scenario, index);
+  checkSettings(settings, scenario);
+  checkLinks(links, scenario, index);
+  scenario.plans[index] = pacedByLinks(scenario.plans[index], links);
   for (const warning of scenario.warnings) logLine(`warning: ${warning}`);
 
   let recording: Part | undefined;
@@ -57,9 +55,8 @@ export async function startNode(file: string, settings: NodeSettings): Promise<D
   });
   if (recording) device.addPart(recording);
   try {
-    for (const port of ports) await device.addPort(port);
     // Nothing may be awaited after this, or the first rows would come before the start.
-    await equip(device, settings, scenario, index, access);
+    await equip(device, settings, scenario, index, links);
   } catch (error) {
     await device.close();
     throw error;
@@ -69,21 +66,19 @@ export async function startNode(file: string, settings: NodeSettings): Promise<D
   return device;
 }
 
-function checkSettings(settings: NodeSettings, scenario: Scenario, index: number, ports: PortPlan[]): void {
-  const { mqtt, board, homeAssistant, airRate, id } = settings;
+function checkSettings({ mqtt, board, homeAssistant }: NodeSettings, scenario: Scenario): void {
   if (homeAssistant && mqtt === undefined) throw new InputError('--home-assistant needs --mqtt URL.');
-  if (airRate && ports.length === 0) throw new InputError('--air-rate needs --serial PATH.');
   if (board !== undefined && !scenario.samples) {
     throw new InputError(`--board: ${scenario.file} has no "samples" section to say what the board reads.`);
   }
-  if (ports.some(({ path }) => path === board)) {
-    throw new InputError(`--board: ${board} is also given as --serial. The board needs a port of its own.`);
-  }
-  const portless = mqtt === undefined ? portlessNeighbours(scenario, index, ports) : [];
-  if (portless.length === 0) return;
-  const lack = `node ${id} has no link to ${portless.length === 1 ? 'its neighbour' : 'its neighbours'} ${listed(portless)}`;
-  const cure = `Give --mqtt URL, --serial ${portless[0]}=PATH for a cable, or --serial PATH for a shared bus.`;
-  if (ports.length === 0) throw new InputError(`${scenario.file}: ${lack}. ${cure}`);
+}
+
+function checkLinks(links: PlannedLink[], { file, ids, plans }: Scenario, index: number): void {
+  const unlinked = unlinkedNeighbours(plans[index], links).map((neighbour) => ids[neighbour]);
+  if (unlinked.length === 0) return;
+  const lack = `node ${ids[index]} has no link to ${unlinked.length === 1 ? 'its neighbour' : 'its neighbours'} ${listed(unlinked)}`;
+  const cure = `Give --mqtt URL, --serial ${unlinked[0]}=PATH for a cable, or --serial PATH for a shared bus.`;
+  if (links.length === 0) throw new InputError(`${file}: ${lack}. ${cure}`);
   logLine(`warning: ${lack}. ${cure}`);
 }
 
@@ -92,15 +87,21 @@ async function equip(
   { id, state, board, homeAssistant }: NodeSettings,
   scenario: Scenario,
   index: number,
-  access: BrokerAccess | undefined,
+  links: PlannedLink[],
 ): Promise<void> {
   const { name: fleet, variables, samples } = scenario;
-  const { log } = device;
+  // The device's own log also publishes the state, which would show no fault while it has no links.
+  let log = logLine;
   if (state !== undefined) {
     const { keepCheckpoints } = await import('../storage/checkpoints.ts');
-    device.addPart(await keepCheckpoints({ directory: state, scenario, index, agent: device.agent, log }));
+    const { agent } = device;
+    device.addPart(
+      await keepCheckpoints({ directory: state, scenario, index, agent, log: (line) => log(line) }),
+    );
   }
-  const client = access && device.addBroker(access).client;
+  for (const link of links) await device.addLink(link);
+  log = device.log;
+  const client = device.broker?.client;
   if (client && homeAssistant) {
     const { announceToHomeAssistant } = await import('./home-assistant.ts');
     const prefix = homeAssistant === true ? 'homeassistant' : homeAssistant;

@@ -1,5 +1,6 @@
 import type { MqttClient } from 'mqtt';
-import type { Deliver, Log, Transport } from '../transport.ts';
+import type { LinkContext } from '../link-kind.ts';
+import type { Transport } from '../transport.ts';
 import type { BrokerAccess } from './broker-access.ts';
 import { connectBroker } from './connect.ts';
 import { StallWatch } from './stall-watch.ts';
@@ -8,21 +9,11 @@ import { availabilityTopic, inboxTopic } from './topics.ts';
 /** How long a clean stop waits for a broker that does not answer. */
 const CLOSE_MS_MAX = 1000;
 
-export interface MqttLinkOptions {
-  access: BrokerAccess;
-  fleet: string;
-  ids: readonly string[];
-  /** The node that this link speaks for, and its neighbours, by roster index. */
-  index: number;
-  neighbours: readonly number[];
-  deliver: Deliver;
-  /** The broker says that a neighbour has come or gone. */
-  stirred(neighbour: number): void;
-  log: Log;
-}
+export type MqttLinkOptions = Omit<LinkContext, 'frameBytesMax'> & { access: BrokerAccess };
 
 /** Frames through a broker, and the node's availability there. */
 export class MqttLink implements Transport {
+  readonly kind = 'mqtt';
   readonly client: MqttClient;
   /** All that is published goes through this. */
   readonly outlet: StallWatch;
@@ -31,7 +22,7 @@ export class MqttLink implements Transport {
   private readonly outboxes = new Map<number, string>();
   private subscribed = false;
 
-  constructor({ access, fleet, ids, index, neighbours, deliver, stirred, log }: MqttLinkOptions) {
+  constructor({ access, fleet, ids, index, neighbours, deliver, probe, log }: MqttLinkOptions) {
     const id = ids[index];
     this.url = access.url;
     this.availability = availabilityTopic(fleet, id);
@@ -62,7 +53,7 @@ export class MqttLink implements Transport {
       const neighbour = availabilities.get(topic);
       // No node retains a frame, so a stored one is old and someone else's doing.
       if (sender !== undefined && !retain) deliver(payload, sender);
-      if (neighbour !== undefined) stirred(neighbour);
+      if (neighbour !== undefined) probe(neighbour);
       // The will of a connection that died with the last boot can come long after this one said `online`.
       if (topic === this.availability && !retain && payload.toString() !== 'online') this.announce('online');
     });

@@ -33,6 +33,7 @@ export interface SerialLineOptions {
 
 /** Frames over one serial port, no faster than the line can carry them. */
 export class SerialLine implements Transport {
+  readonly kind = 'serial';
   private readonly options: SerialLineOptions;
   private readonly rate: number;
   private readonly port: ReopeningPort;

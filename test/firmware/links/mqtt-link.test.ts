@@ -15,7 +15,7 @@ function openLink(url, delivered = []) {
     index: 0,
     neighbours: [1],
     deliver: (frame, via) => delivered.push([`${frame}`, via]),
-    stirred: () => {},
+    probe: () => {},
     log: () => {},
   });
   onTestFinished(() => link.close());
