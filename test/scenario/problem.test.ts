@@ -111,7 +111,7 @@ test.for([
     'problem.constraints[0].a: expected 2 items, one for each of p and q',
   ],
   [within({ kind: 'halfspace', a: [0, 0], b: 0 }), 'must differ from 0'],
-  [within({ kind: 'halfspace', a: [1, 0], b: 0, noise: 1 }), '"noise" and "confidence" go together'],
+  [within({ kind: 'halfspace', a: [1, 0], b: 0, confidence: 0.9 }), 'this key needs "noise"'],
   [within({ kind: 'box', lower: [0, 3], upper: 2 }), 'no value of q lies from 3 up to 2'],
   [within({ kind: 'ball', centre: [0, 0], radius: 1 }), 'Did you mean "center"?'],
   [

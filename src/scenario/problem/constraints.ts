@@ -54,8 +54,8 @@ function planSet(
   const { spread, noise, confidence } = entry;
   if (spread !== undefined && noise !== undefined)
     throw place.error('give either "spread" or "noise", not both.');
-  if ((noise === undefined) !== (confidence === undefined))
-    throw place.error('"noise" and "confidence" go together.');
+  if (noise === undefined && confidence !== undefined)
+    throw place.at('confidence').error('this key needs "noise", the deviation that it speaks of.');
   return { kind: 'halfspace', a, b, spread, noise, confidence };
 }
 
