@@ -7,7 +7,7 @@ import { createAgent } from '../../src/solvers/create-agent.ts';
 import type { NodePlan } from '../../src/solvers/node-plan.ts';
 import type { PlannedLink } from '../links/link-kind.ts';
 import { MqttLink } from '../links/mqtt/mqtt-link.ts';
-import { StateBoard } from '../links/mqtt/state-board.ts';
+import { StateBoard } from '../links/mqtt/state-publisher.ts';
 import { Router } from '../links/router.ts';
 import type { Log, Transport } from '../links/transport.ts';
 import { AgentLoop } from './agent-loop.ts';
