@@ -7,7 +7,7 @@ import {
 } from '../firmware/links/hardware-link.ts';
 import { type BrokerFlags, readBrokerAccess } from '../firmware/links/mqtt/broker-access.ts';
 import { findNode, splitAssignment } from '../firmware/links/port-plan.ts';
-import { logLine as log } from '../firmware/node/state-printer.ts';
+import { logLine as log } from '../firmware/node/standard-streams.ts';
 import { nextSnapshotMs, snapshotOf } from '../sim/engine/observer.ts';
 import { Simulation } from '../sim/engine/simulation.ts';
 import type { Result } from '../src/harness/result.ts';

@@ -18,11 +18,15 @@ for (const name of asked.length > 0 ? asked : COMMANDS) {
   command.register(program);
 }
 
-// A reader such as `head` may close the pipe early.
+// A command's result is lost, so it ends. A node writes through firmware/node/standard-streams.ts, and runs on.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
-  process.exit();
+  // A reader such as `head` may close the pipe early.
+  if (error.code === 'EPIPE') process.exit();
+  console.error(`cannot write to standard output: ${error.message}`);
+  process.exit(1);
 });
+// There is nowhere left to report this, and the work may still succeed.
+process.stderr.on('error', () => {});
 
 try {
   await program.parseAsync();

@@ -1,6 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { LINK_KINDS } from '../../firmware/links/registry.ts';
+import { standardError, standardOutput } from '../../firmware/node/standard-streams.ts';
 import type { NodeSettings } from '../../firmware/node/start-node.ts';
 import { addBrokerFlags } from '../flags/broker-flags.ts';
 import { addLinkFlags, collect, parseBitRate } from '../flags/link-flags.ts';
@@ -36,6 +37,7 @@ async function run(file: string, settings: NodeSettings): Promise<void> {
   const device = await startNode(file, settings);
   await untilAborted(interruption);
   await device.close();
+  await Promise.all([standardOutput.drain(), standardError.drain()]);
   // Standard input and johnny-five's timers would keep the process alive.
-  process.stdout.write('', () => process.exit());
+  process.exit();
 }

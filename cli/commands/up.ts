@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import type { BrokerFlags } from '../../firmware/links/mqtt/broker-access.ts';
 import { readBrokerAccess } from '../../firmware/links/mqtt/broker-access.ts';
 import type { Log } from '../../firmware/links/transport.ts';
-import { logLine } from '../../firmware/node/state-printer.ts';
+import { logLine } from '../../firmware/node/standard-streams.ts';
 import { InputError } from '../../src/scenario/input-error.ts';
 import { counted } from '../../src/scenario/wording.ts';
 import { addBrokerFlags } from '../flags/broker-flags.ts';

@@ -37,7 +37,7 @@ export function linkByBroker(access: BrokerAccess, options: HardwareLinkOptions)
   const { scenario, node, deliver, log } = options;
   const { name, ids } = scenario;
   const client = connectBroker(access, log);
-  const outlet = new StallWatch(client);
+  const outlet = new StallWatch(client, access.url, log);
   client.on('connect', () => client.subscribe(inboxTopic(name, undefined, ids[node])));
   client.on('message', (_topic, payload, { retain }) => retain || deliver(payload));
   return {

@@ -11,6 +11,8 @@ export type Log = (message: string) => void;
 export interface Transport {
   /** The name of its kind, as a neighbour's `link` in the node's state. */
   readonly kind: string;
+  /** Its path or URL, for messages. */
+  readonly address: string;
   /** Why frames cannot pass just now, in words. */
   readonly fault: string | undefined;
   /**
@@ -18,5 +20,7 @@ export interface Transport {
    * so nothing is kept while the link is down. The caller reuses `frame`. Never calls `Deliver`.
    */
   send(to: number, frame: Uint8Array, length: number): void;
+  /** What the link knows of why a neighbour does not answer, in words. */
+  troubleWith?(neighbour: number): string | undefined;
   close(): Promise<void>;
 }

@@ -7,25 +7,20 @@ import { createAgent } from '../../src/solvers/create-agent.ts';
 import type { NodePlan } from '../../src/solvers/node-plan.ts';
 import type { PlannedLink } from '../links/link-kind.ts';
 import { MqttLink } from '../links/mqtt/mqtt-link.ts';
-import { StateBoard } from '../links/mqtt/state-publisher.ts';
+import { StatePublisher } from '../links/mqtt/state-publisher.ts';
 import { Router } from '../links/router.ts';
 import type { Log, Transport } from '../links/transport.ts';
 import { AgentLoop } from './agent-loop.ts';
+import { LinkDiagnosis } from './link-diagnosis.ts';
 import { HEARTBEAT_S, type NeighbourState, type NodeState } from './node-state.ts';
 import { StatePacer } from './state-pacer.ts';
-
-const TROUBLES = {
-  problem: 'it has a different problem, solver or mtu: give every node the same scenario',
-  key: 'it has a different key, or none: give every node the same --key-file',
-  version: 'it has a different frame version: run the same release of motewise on every node',
-  twin: 'two nodes have one id: more than one process is running as this neighbour',
-};
 
 /** Something that runs beside the agent, and stops with it. */
 export interface Part {
   readonly fault?: string;
   readonly faults?: NodeState['sensorFaults'];
-  close(): void | Promise<void>;
+  statePublished?(state: NodeState): void;
+  close?(): void | Promise<void>;
 }
 
 export interface DeviceOptions {
@@ -46,15 +41,14 @@ export class Device {
   private readonly options: DeviceOptions;
   private readonly boot = randomBytes(8).toString('hex');
   private readonly bornAt = performance.now();
-  private readonly neighbours: Map<number, Agent['neighbours'][number]>;
+  private readonly neighbours: Map<number, LinkDiagnosis>;
   private readonly router = new Router();
   private readonly parts: Part[] = [];
   private readonly loop: AgentLoop;
   private readonly pacer: StatePacer;
-  private board: StateBoard | undefined;
+  private publisher: StatePublisher | undefined;
   private misaddressed = 0;
   private samples = 0;
-  private diagnoses: string[] = [];
 
   constructor(options: DeviceOptions) {
     const { plan, sign, build, clockRate = 1 } = options;
@@ -63,10 +57,19 @@ export class Device {
       seed: this.boot,
       sign,
       send: (to, frame, length) =>
-        this.router.send(to, this.neighbours.get(to)?.open ?? false, frame, length),
+        this.router.send(to, this.neighbours.get(to)?.neighbour.open ?? false, frame, length),
     };
     this.agent = build ? build(host) : createAgent(plan, host);
-    this.neighbours = new Map(this.agent.neighbours.map((neighbour) => [neighbour.index, neighbour]));
+    this.neighbours = new Map(
+      this.agent.neighbours.map((neighbour, slot) => {
+        const { incoming, outgoing } = plan.links.neighbours[slot];
+        const { ids } = options.fleet;
+        return [
+          neighbour.index,
+          new LinkDiagnosis(neighbour, incoming && outgoing, ids, this.router, options.log),
+        ];
+      }),
+    );
     this.pacer = new StatePacer(
       () => this.state(),
       (state) => this.tell(state),
@@ -106,7 +109,13 @@ export class Device {
     this.router.add(transport, link.peers);
     if (transport instanceof MqttLink) {
       const wanted = (): void => this.pacer.insist();
-      this.board = new StateBoard(transport, { fleet, id: plan.id, boot: this.boot, wanted });
+      this.publisher = new StatePublisher(transport, {
+        fleet,
+        id: plan.id,
+        boot: this.boot,
+        wanted,
+        log: this.log,
+      });
     }
   }
 
@@ -128,7 +137,7 @@ export class Device {
     this.loop.stop();
     this.pacer.stop();
     // A checkpoint matters more than a goodbye, so the parts go first.
-    await Promise.allSettled(this.parts.map((part) => part.close()));
+    await Promise.allSettled(this.parts.map((part) => part.close?.()));
     await Promise.all(this.router.transports.map((transport) => transport.close()));
   }
 
@@ -138,8 +147,11 @@ export class Device {
 
   private receive(frame: Uint8Array, via: number, transport: Transport): void {
     const address = addressOf(frame, frame.length);
-    // A bus carries the other stations' talk too.
-    if (via < 0 && address && address.to !== this.options.plan.links.index) return;
+    if (address && address.to !== this.options.plan.links.index) {
+      // A bus carries the other stations' frames too.
+      if (via < 0) return;
+      if (transport.kind === 'serial') this.neighbours.get(via)?.countMisdirected(address.from, address.to);
+    }
     // The broker's access list vouches for the topic, and so for no other sender than the one it names.
     if (transport instanceof MqttLink && address && address.from !== via) {
       this.misaddressed++;
@@ -167,17 +179,19 @@ export class Device {
       roster: ids.length,
       parent: parent < 0 ? null : ids[parent],
       neighbours: this.agent.neighbours.map(
-        ({ index, open, loss, roundTripMs, trouble }): NeighbourState => ({
+        ({ index, open, loss, roundTripMs }): NeighbourState => ({
           id: ids[index],
           link: this.router.linkTo(index)?.kind ?? 'serial',
           open,
           loss,
           roundTripMs,
-          trouble: trouble && TROUBLES[trouble],
+          trouble: this.neighbours.get(index)?.trouble,
         }),
       ),
       sensorFaults: this.parts.flatMap(({ faults }) => faults ?? []),
-      faults: [...this.router.transports, this.board, ...this.parts].flatMap((part) => part?.fault ?? []),
+      faults: [...this.router.transports, this.publisher, ...this.neighbours.values(), ...this.parts].flatMap(
+        (part) => part?.fault ?? [],
+      ),
       counters: {
         iterations: standing.iterations,
         frames,
@@ -195,16 +209,9 @@ export class Device {
   }
 
   private tell(state: NodeState): void {
-    // Links and parts log their own faults; these are found nowhere else.
-    const diagnoses = state.neighbours.flatMap(({ id, trouble }) =>
-      trouble ? `neighbour ${id}: ${trouble}` : [],
-    );
-    if (this.board?.fault) diagnoses.push(this.board.fault);
-    for (const diagnosis of diagnoses) {
-      if (!this.diagnoses.includes(diagnosis)) this.options.log(diagnosis);
-    }
-    this.diagnoses = diagnoses;
-    this.board?.publish(state);
+    for (const diagnosis of this.neighbours.values()) diagnosis.logChanges();
+    this.publisher?.publish(state);
+    for (const part of this.parts) part.statePublished?.(state);
     this.options.told?.(state);
   }
 }

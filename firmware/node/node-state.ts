@@ -12,7 +12,7 @@ export interface NeighbourState {
   /** The measured share of tries that fail, from 0 to 1. */
   loss: number;
   roundTripMs: number;
-  /** Why the neighbour is refused, in words. */
+  /** Why the neighbour is refused or cannot be heard, in words. */
   trouble?: string;
 }
 
@@ -35,7 +35,7 @@ export interface NodeState {
   neighbours: NeighbourState[];
   /** What is wrong with each column's sensor, in words. Empty when all is well. */
   sensorFaults: { column: string; fault: string }[];
-  /** Every other fault of the node itself: a port, the checkpoint, a twin. */
+  /** Every other fault of the node itself: a port, the checkpoint, the log, a duplicate id. */
   faults: string[];
   /** Since this boot. `frames` and `bytes` were sent; `samples` are rows taken into the window. */
   counters: Record<

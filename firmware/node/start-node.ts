@@ -8,7 +8,8 @@ import { findNode } from '../links/port-plan.ts';
 import { pacedByLinks, planLinks, unlinkedNeighbours } from '../links/registry.ts';
 import { Device, type DeviceOptions, type Part } from './device.ts';
 import { loadApart } from './load-apart.ts';
-import { createStatePrinter, logLine, printStateAsJson } from './state-printer.ts';
+import { logLine, standardError, standardOutput } from './standard-streams.ts';
+import { createStatePrinter, printStateAsJson } from './state-printer.ts';
 
 /** The flags of `motewise node`. Each kind of link declares and reads more. */
 export interface NodeSettings extends BrokerFlags {
@@ -62,8 +63,21 @@ export async function startNode(file: string, settings: NodeSettings): Promise<D
     throw error;
   }
   logLine(`node ${settings.id} of ${scenario.name} runs ${scenario.solver}`);
+  reportStreamFaults(device, settings);
   device.start();
   return device;
+}
+
+/** The state shows the faults of both standard streams, and each stream tells of the other's. */
+function reportStreamFaults(device: Device, { json }: NodeSettings): void {
+  device.addPart(standardOutput);
+  device.addPart(standardError);
+  standardOutput.log = device.log;
+  standardError.log = (line) => {
+    device.log(line);
+    if (!json) standardOutput.printLine(line);
+  };
+  if (standardError.fault && !json) standardOutput.printLine(standardError.fault);
 }
 
 function checkSettings({ mqtt, board, homeAssistant }: NodeSettings, scenario: Scenario): void {

@@ -1,21 +1,13 @@
 import { printable } from '../../src/scenario/wording.ts';
 import type { NodeState } from './node-state.ts';
+import { standardOutput } from './standard-streams.ts';
 
 const VARIABLES_SHOWN_MAX = 10;
 /** An estimate that moves is shown no more often, since a journal on an SD card wears it. */
 const REPEAT_MS = 60_000;
 
-/** A reader that has stopped reading costs lines, and neither memory nor the node's place in the fleet. */
-function printLine(stream: NodeJS.WriteStream, line: string): void {
-  if (!stream.writableNeedDrain) stream.write(`${line}\n`);
-}
-
-export function logLine(message: string): void {
-  printLine(process.stderr, printable(message));
-}
-
 export function printStateAsJson(state: NodeState): void {
-  printLine(process.stdout, JSON.stringify(state));
+  standardOutput.printLine(JSON.stringify(state));
 }
 
 function describeVerdict({ status, members, roster, digits }: NodeState): string {
@@ -47,6 +39,6 @@ export function createStatePrinter(): (state: NodeState) => void {
     if (next === line) return;
     line = next;
     printedAt = performance.now();
-    printLine(process.stdout, printable(line));
+    standardOutput.printLine(printable(line));
   };
 }

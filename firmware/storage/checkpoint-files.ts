@@ -1,8 +1,10 @@
-import { open, readFile, rename, stat } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { mkdir, open, readFile, rename, rm, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import * as v from 'valibot';
 import { seal, unseal } from './sealed-cbor.ts';
 import { setAside } from './set-aside.ts';
+import { isDiskFault } from './write-errors.ts';
 
 const FORMAT = 'motewise checkpoint';
 const VERSION = 1;
@@ -43,6 +45,8 @@ export interface CheckpointShape {
 export class CheckpointFiles {
   private readonly stem: string;
   private readonly shape: CheckpointShape;
+  /** Files that are of no use here, and that the disk has not yet let be set aside. */
+  private readonly unusable: string[] = [];
   private generation = 0;
   private newestSlot = 1;
 
@@ -59,7 +63,7 @@ export class CheckpointFiles {
       const path = this.pathOf(slot);
       const found = await this.read(path);
       if (typeof found === 'string') {
-        complain(`the checkpoint ${path} ${found}; it is kept as ${setAside(path, `${path}.unused`)}`);
+        complain(`the checkpoint ${path} ${found}; ${this.keep(path)}`);
       } else if (found && (!newest || found.generation > this.generation)) {
         newest = found;
         this.generation = found.generation;
@@ -75,12 +79,34 @@ export class CheckpointFiles {
     const { meaning } = this.shape;
     const bytes = seal({ format: FORMAT, version: VERSION, generation, meaning, x, values, targets });
     const draft = `${this.stem}.draft`;
-    await sync(draft, bytes);
+    await makeFolder(dirname(draft));
+    for (const path of this.unusable.slice()) {
+      if (existsSync(path)) setAside(path, `${path}.unused`);
+      this.unusable.shift();
+    }
+    try {
+      await sync(draft, bytes);
+    } catch (error) {
+      // Half a draft would hold the last free space of a full disk.
+      await rm(draft, { force: true }).catch(() => {});
+      throw error;
+    }
     await rename(draft, this.pathOf(slot));
     // Windows cannot open a folder, and its rename needs no help.
     if (process.platform !== 'win32') await sync(dirname(draft));
     this.generation = generation;
     this.newestSlot = slot;
+  }
+
+  /** Sets a file aside, now or before the first write, and says which. */
+  private keep(path: string): string {
+    try {
+      return `it is kept as ${setAside(path, `${path}.unused`)}`;
+    } catch (error) {
+      if (!isDiskFault(error)) throw error;
+      this.unusable.push(path);
+      return 'it will be set aside once the disk can be written';
+    }
   }
 
   private pathOf(slot: number): string {
@@ -111,6 +137,16 @@ export class CheckpointFiles {
     const fits = stored.x.length === dimension && stored.values.length === rowWidth * stored.targets.length;
     return fits ? stored : 'is damaged';
   }
+}
+
+/** Makes a folder and its parents. Node's own recursive `mkdir` reports a read-only disk as ENOENT. */
+export async function makeFolder(path: string): Promise<void> {
+  if (existsSync(path)) return;
+  if (dirname(path) !== path) await makeFolder(dirname(path));
+  await mkdir(path, 0o700).catch((error: NodeJS.ErrnoException) => {
+    // Nodes that share a folder race to make it.
+    if (error.code !== 'EEXIST') throw error;
+  });
 }
 
 /** Returns once the file, with these bytes in it, or else the folder, is on the disk. */

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { access, constants, mkdir } from 'node:fs/promises';
+import { access, constants } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Agent } from '../../src/runtime/agent.ts';
@@ -8,13 +8,17 @@ import { targetOf } from '../../src/scenario/data/target.ts';
 import { InputError } from '../../src/scenario/input-error.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import type { Log } from '../links/transport.ts';
-import { type Checkpoint, CheckpointFiles } from './checkpoint-files.ts';
+import { FaultLog } from '../node/fault-log.ts';
+import { type Checkpoint, CheckpointFiles, makeFolder } from './checkpoint-files.ts';
+import { causeOf, isDiskFault } from './write-errors.ts';
 
 // The gap doubles with every write: a first answer is soon safe, and an SD card gets 144 writes a day.
 const GAP_MS_FIRST = 1000;
 const GAP_MS_MAX = 600_000;
 /** How soon to look again when nothing had changed. */
 const LOOK_MS_MAX = 30_000;
+/** How soon to try again after a write has failed. */
+const RETRY_MS_MAX = 10_000;
 
 export interface CheckpointOptions {
   directory: string;
@@ -43,9 +47,9 @@ export async function keepCheckpoints(options: CheckpointOptions): Promise<Check
   });
   const complaints: string[] = [];
   let last: Checkpoint | undefined;
+  let diskError: unknown;
   try {
-    await mkdir(directory, { recursive: true, mode: 0o700 });
-    await access(directory, constants.W_OK);
+    diskError = await prepareFolder(directory);
     last = await files.load((complaint) => complaints.push(complaint));
   } catch (error) {
     throw new InputError(`--state: cannot keep checkpoints in ${directory}: ${(error as Error).message}`);
@@ -61,7 +65,19 @@ export async function keepCheckpoints(options: CheckpointOptions): Promise<Check
       `resumed from a checkpoint in ${directory}${scenario.samples ? `, with ${targets.length} rows` : ''}`,
     );
   }
-  return new Keeper(files, options, complaints);
+  return new Keeper(files, options, complaints, diskError);
+}
+
+/** Returns the error of a disk that cannot be written just now, and throws any other. */
+async function prepareFolder(directory: string): Promise<unknown> {
+  try {
+    await makeFolder(directory);
+    await access(directory, constants.W_OK);
+    return undefined;
+  } catch (error) {
+    if (!isDiskFault(error)) throw error;
+    return error;
+  }
 }
 
 class Keeper implements CheckpointKeeper {
@@ -69,21 +85,23 @@ class Keeper implements CheckpointKeeper {
   private readonly options: CheckpointOptions;
   private readonly complaints: string[];
   private saved: Checkpoint;
-  private writeFault: string | undefined;
+  private readonly writes: FaultLog;
   private gapMs = GAP_MS_FIRST;
   private timer: NodeJS.Timeout | undefined;
   private saving: Promise<unknown> | undefined;
 
-  constructor(files: CheckpointFiles, options: CheckpointOptions, complaints: string[]) {
+  constructor(files: CheckpointFiles, options: CheckpointOptions, complaints: string[], diskError: unknown) {
     this.files = files;
     this.options = options;
     this.complaints = complaints;
     this.saved = takeCheckpoint(options.agent);
+    this.writes = new FaultLog(options.log);
+    if (diskError) this.fail(diskError);
     this.lookIn(this.gapMs);
   }
 
   get fault(): string | undefined {
-    return this.writeFault ?? (this.complaints.join('; ') || undefined);
+    return this.writes.fault ?? (this.complaints.join('; ') || undefined);
   }
 
   async close(): Promise<void> {
@@ -96,25 +114,29 @@ class Keeper implements CheckpointKeeper {
     this.timer = setTimeout(() => {
       this.saving = this.saveIfChanged().then((changed) => {
         if (changed) this.gapMs = Math.min(2 * this.gapMs, GAP_MS_MAX);
-        this.lookIn(changed ? this.gapMs : Math.min(this.gapMs, LOOK_MS_MAX));
+        if (this.writes.fault) this.lookIn(Math.min(this.gapMs, RETRY_MS_MAX));
+        else this.lookIn(changed ? this.gapMs : Math.min(this.gapMs, LOOK_MS_MAX));
       });
     }, delayMs).unref();
   }
 
   private async saveIfChanged(): Promise<boolean> {
-    const { agent, directory, log } = this.options;
+    const { agent, directory } = this.options;
     const checkpoint = takeCheckpoint(agent);
-    if (isDeepStrictEqual(checkpoint, this.saved)) return false;
+    // Only a write can show that a fault is over.
+    if (!this.writes.fault && isDeepStrictEqual(checkpoint, this.saved)) return false;
     try {
       await this.files.save(checkpoint);
       this.saved = checkpoint;
-      this.writeFault = undefined;
+      this.writes.clear(`checkpoints are being written in ${directory} again`);
     } catch (error) {
-      const fault = `cannot write a checkpoint in ${directory}: ${(error as Error).message}`;
-      if (fault !== this.writeFault) log(fault);
-      this.writeFault = fault;
+      this.fail(error);
     }
     return true;
+  }
+
+  private fail(error: unknown): void {
+    this.writes.raise(`cannot write a checkpoint in ${this.options.directory}: ${causeOf(error)}`);
   }
 }
 

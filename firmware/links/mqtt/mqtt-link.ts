@@ -1,4 +1,5 @@
 import type { MqttClient } from 'mqtt';
+import { FaultLog } from '../../node/fault-log.ts';
 import type { LinkContext } from '../link-kind.ts';
 import type { Transport } from '../transport.ts';
 import type { BrokerAccess } from './broker-access.ts';
@@ -8,6 +9,8 @@ import { availabilityTopic, inboxTopic } from './topics.ts';
 
 /** How long a clean stop waits for a broker that does not answer. */
 const CLOSE_MS_MAX = 1000;
+/** A neighbour that is online answers a greeting long before this. */
+const UNANSWERED_MS_MAX = 8000;
 
 export type MqttLinkOptions = Omit<LinkContext, 'frameBytesMax'> & { access: BrokerAccess };
 
@@ -17,15 +20,19 @@ export class MqttLink implements Transport {
   readonly client: MqttClient;
   /** All that is published goes through this. */
   readonly outlet: StallWatch;
-  private readonly url: string;
+  readonly address: string;
   private readonly availability: string;
   private readonly outboxes = new Map<number, string>();
+  private readonly inboxFilter: string;
+  /** The neighbours that have sent no frame since they said `online`, and when each was first sent one. */
+  private readonly unheard = new Map<number, number>();
   private subscribed = false;
 
   constructor({ access, fleet, ids, index, neighbours, deliver, probe, log }: MqttLinkOptions) {
     const id = ids[index];
-    this.url = access.url;
+    this.address = access.url;
     this.availability = availabilityTopic(fleet, id);
+    this.inboxFilter = inboxTopic(fleet, id);
     const inboxes = new Map<string, number>();
     const availabilities = new Map<string, number>();
     for (const neighbour of neighbours) {
@@ -35,40 +42,62 @@ export class MqttLink implements Transport {
     }
     const will = { topic: this.availability, payload: 'offline', retain: true };
     this.client = connectBroker(access, log, will);
-    this.outlet = new StallWatch(this.client);
+    this.outlet = new StallWatch(this.client, access.url, log);
 
+    const subscription = new FaultLog(log);
     this.client.on('connect', () => {
-      const topics = [inboxTopic(fleet, id), this.availability, ...availabilities.keys()];
+      const topics = [this.inboxFilter, this.availability, ...availabilities.keys()];
       this.client.subscribe(topics, (error) => {
         this.subscribed = !error;
-        if (error) log(`the broker at ${this.url} gave no subscription: ${error.message}`);
-        else this.announce('online');
+        if (!error) {
+          subscription.clear(`the broker at ${this.address} has given the subscriptions`);
+          this.announce('online');
+        } else if (this.client.connected && !this.client.stream.destroyed) {
+          subscription.raise(
+            `the broker at ${this.address} gave no subscription (${error.message}): does its access list let this user read ${this.inboxFilter}?`,
+          );
+        }
       });
     });
     this.client.on('close', () => {
       this.subscribed = false;
+      this.unheard.clear();
     });
     this.client.on('message', (topic, payload, { retain }) => {
       const sender = inboxes.get(topic);
       const neighbour = availabilities.get(topic);
       // No node retains a frame, so a stored one is old and someone else's doing.
-      if (sender !== undefined && !retain) deliver(payload, sender);
-      if (neighbour !== undefined) probe(neighbour);
+      if (sender !== undefined && !retain) {
+        this.unheard.delete(sender);
+        deliver(payload, sender);
+      }
+      if (neighbour !== undefined) {
+        if (payload.toString() === 'online') this.unheard.set(neighbour, Number.POSITIVE_INFINITY);
+        else this.unheard.delete(neighbour);
+        probe(neighbour);
+      }
       // The will of a connection that died with the last boot can come long after this one said `online`.
       if (topic === this.availability && !retain && payload.toString() !== 'online') this.announce('online');
     });
   }
 
   get fault(): string | undefined {
-    if (!this.client.connected) return `the broker at ${this.url} is not connected`;
-    if (this.outlet.isStalled) return `the broker at ${this.url} has stopped answering`;
-    return this.subscribed ? undefined : `the broker at ${this.url} has given no subscription`;
+    if (!this.client.connected) return `the broker at ${this.address} is not connected`;
+    if (this.outlet.isStalled) return `the broker at ${this.address} has stopped answering`;
+    return this.subscribed ? undefined : `the broker at ${this.address} has given no subscription`;
   }
 
   send(to: number, frame: Uint8Array, length: number): void {
     const topic = this.outboxes.get(to);
+    if (this.unheard.get(to) === Number.POSITIVE_INFINITY) this.unheard.set(to, performance.now());
     // MQTT.js keeps a reference until the socket drains, and the agent reuses this buffer.
     if (topic !== undefined) this.outlet.publish(topic, Buffer.from(frame.subarray(0, length)));
+  }
+
+  troubleWith(neighbour: number): string | undefined {
+    const askedAt = this.unheard.get(neighbour) ?? Number.POSITIVE_INFINITY;
+    if (this.fault || performance.now() - askedAt < UNANSWERED_MS_MAX) return undefined;
+    return `it is online, but the broker brings no frame from it: does the access list let it write, and this user read, ${this.inboxFilter}?`;
   }
 
   async close(): Promise<void> {

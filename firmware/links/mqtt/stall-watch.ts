@@ -1,4 +1,6 @@
 import type { MqttClient } from 'mqtt';
+import { FaultLog } from '../../node/fault-log.ts';
+import type { Log } from '../transport.ts';
 
 /** While frames are going out, the broker is asked for a sign of life after this long without one. */
 const ASK_AFTER_MS = 1000;
@@ -14,14 +16,19 @@ const UNSENT_BYTES_MAX = 256 * 1024;
  */
 export class StallWatch {
   private readonly client: MqttClient;
+  private readonly url: string;
+  private readonly faults: FaultLog;
   private heardAt = 0;
   private askedAt: number | undefined;
 
-  constructor(client: MqttClient) {
+  constructor(client: MqttClient, url: string, log: Log) {
     this.client = client;
+    this.url = url;
+    this.faults = new FaultLog(log);
     client.on('packetreceive', () => {
       this.heardAt = performance.now();
       this.askedAt = undefined;
+      if (!this.isStalled) this.faults.clear(`the broker at ${url} answers again`);
     });
   }
 
@@ -33,8 +40,11 @@ export class StallWatch {
   publish(topic: string, payload: string | Buffer, retain = false): boolean {
     const { client } = this;
     if (!client.connected || client.disconnecting) return false;
-    if (this.unansweredMs() > GIVE_UP_AFTER_MS) client.stream.destroy();
-    if (this.isStalled) return false;
+    if (this.unansweredMs() > GIVE_UP_AFTER_MS) client.stream.destroy(new Error('it stopped answering'));
+    if (this.isStalled) {
+      this.faults.raise(`the broker at ${this.url} has stopped answering`);
+      return false;
+    }
     if (this.askedAt === undefined && performance.now() - this.heardAt > ASK_AFTER_MS) {
       this.askedAt = performance.now();
       client.sendPing();

@@ -144,7 +144,8 @@ export class ReopeningPort {
 function explain({ message }: Error): string {
   if (/no such file|not found/i.test(message)) return 'there is no such device';
   if (/permission denied/i.test(message)) return 'permission is denied; add this user to the dialout group';
-  if (/lock|busy/i.test(message)) return 'another program is using it';
+  // "Access denied" is how Windows says that a port is busy.
+  if (/lock|busy|access denied/i.test(message)) return 'another program is using it';
   if (/inappropriate ioctl|is a directory/i.test(message)) return 'it is not a serial port';
   return message.replace(/^Error:? /, '');
 }

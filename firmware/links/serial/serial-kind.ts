@@ -28,9 +28,8 @@ export function portLink(port: PortPlan, neighbourCount: number): PlannedLink {
         via: stations ? -1 : peers[0],
         frameBytesMax,
         deliver,
-        // A port logs when it is lost and when it is back, and either may have cut or joined a neighbour.
-        log: (message) => {
-          log(message);
+        log,
+        changed: () => {
           for (const neighbour of peers.length > 0 ? peers : neighbours) probe(neighbour);
         },
       });

@@ -1,3 +1,4 @@
+import { FaultLog } from '../../node/fault-log.ts';
 import type { Deliver, Log, Transport } from '../transport.ts';
 import { CobsDecoder, encodeCobs } from './cobs.ts';
 import { ReopeningPort, wireTimeMs } from './reopening-port.ts';
@@ -28,12 +29,15 @@ export interface SerialLineOptions {
   /** The peer's roster index, or −1 on a shared line. */
   via: number;
   deliver: Deliver;
+  /** The port has opened, or was lost. */
+  changed?(): void;
   log: Log;
 }
 
 /** Frames over one serial port, no faster than the line can carry them. */
 export class SerialLine implements Transport {
   readonly kind = 'serial';
+  readonly address: string;
   private readonly options: SerialLineOptions;
   private readonly rate: number;
   private readonly port: ReopeningPort;
@@ -52,25 +56,32 @@ export class SerialLine implements Transport {
 
   constructor(options: SerialLineOptions) {
     this.options = options;
+    this.address = options.path;
+    const faults = new FaultLog(options.log);
     this.rate = Math.min(options.baud, options.airRate ?? options.baud);
     this.decoder = new CobsDecoder(options.frameBytesMax, (buffer, length) => {
       const frame = buffer.subarray(0, length);
       this.decoder.garbled = 0;
+      faults.clear(`${options.path} brings frames again`);
       if (!this.isEcho(frame)) options.deliver(frame, options.via);
     });
     this.port = new ReopeningPort(options.path, options.baud, {
       opened: () => {
         this.trouble = undefined;
-        options.log(`${options.path} is open at ${options.baud} baud`);
+        this.decoder.garbled = 0;
+        faults.announce(`${options.path} is open at ${options.baud} baud`);
+        options.changed?.();
       },
       received: (bytes) => {
         this.heardAt = performance.now();
         this.decoder.push(bytes);
+        if (this.fault) faults.raise(this.fault);
       },
       lost: (reason) => {
         this.forgetBacklog();
         this.trouble = reason;
-        options.log(`${options.path} ${reason}; trying again until it is back`);
+        faults.raise(`${options.path} ${reason}; trying again until it is back`);
+        options.changed?.();
       },
     });
   }

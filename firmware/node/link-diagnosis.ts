@@ -1,0 +1,79 @@
+import type { NeighbourReport } from '../../src/runtime/agent.ts';
+import type { Router } from '../links/router.ts';
+import type { Log } from '../links/transport.ts';
+import { FaultLog } from './fault-log.ts';
+
+const REFUSALS = {
+  problem: 'it has a different problem, solver or mtu: give every node the same scenario',
+  key: 'it has a different key, or none: give every node the same --key-file',
+  version: 'it has a different frame version: run the same release of motewise on every node',
+  twin: 'two nodes have one id: more than one process is running as this neighbour',
+};
+
+/** A damaged address does not repeat itself this often. */
+const MISDIRECTED_MIN = 3;
+
+/** Says why one neighbour is refused or unheard, or is not where the flags put it, and logs each change. */
+export class LinkDiagnosis {
+  readonly neighbour: NeighbourReport;
+  private readonly ids: readonly string[];
+  private readonly router: Router;
+  private readonly isTwoWay: boolean;
+  private readonly troubles: FaultLog;
+  private readonly cabling: FaultLog;
+  private misdirected = { from: -1, to: -1, count: 0 };
+
+  constructor(
+    neighbour: NeighbourReport,
+    isTwoWay: boolean,
+    ids: readonly string[],
+    router: Router,
+    log: Log,
+  ) {
+    this.neighbour = neighbour;
+    this.isTwoWay = isTwoWay;
+    this.ids = ids;
+    this.router = router;
+    this.troubles = new FaultLog(log);
+    this.cabling = new FaultLog(log);
+  }
+
+  /** Why it cannot be talked to. */
+  get trouble(): string | undefined {
+    const { index, open, trouble } = this.neighbour;
+    if (trouble) return REFUSALS[trouble];
+    if (open) {
+      this.misdirected.count = 0;
+      return undefined;
+    }
+    const { from, to, count } = this.misdirected;
+    if (count >= MISDIRECTED_MIN) {
+      return `its cable brings frames from node ${this.ids[from]} for node ${this.ids[to]}: are two cables or their names swapped?`;
+    }
+    return this.isTwoWay ? this.router.linkTo(index)?.troubleWith?.(index) : undefined;
+  }
+
+  /** A fault of this node's own flags or cables. The neighbour is still reached. */
+  get fault(): string | undefined {
+    const { index } = this.neighbour;
+    const port = this.router.strayPortOf(index);
+    if (port === undefined) return undefined;
+    return `neighbour ${this.ids[index]} is heard on ${port}, which --serial does not give it, and is answered there: have two cables swapped names? Name them by /dev/serial/by-id`;
+  }
+
+  /** Its cable has brought a frame that is for another node. */
+  countMisdirected(from: number, to: number): void {
+    if (from >= this.ids.length || to >= this.ids.length) return;
+    const isSame = from === this.misdirected.from && to === this.misdirected.to;
+    this.misdirected = { from, to, count: isSame ? this.misdirected.count + 1 : 1 };
+  }
+
+  logChanges(): void {
+    const { trouble, fault } = this;
+    const name = `neighbour ${this.ids[this.neighbour.index]}`;
+    if (trouble) this.troubles.raise(`${name}: ${trouble}`);
+    else if (this.neighbour.open) this.troubles.clear(`${name} is linked now`);
+    if (fault) this.cabling.raise(fault);
+    else this.cabling.clear(`${name} is back on its own port`);
+  }
+}
