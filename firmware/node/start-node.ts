@@ -117,7 +117,7 @@ async function equip(
   log = device.log;
   const client = device.broker?.client;
   if (client && homeAssistant) {
-    const { announceToHomeAssistant } = await import('./home-assistant.ts');
+    const { announceToHomeAssistant } = await import('../home-assistant/discovery.ts');
     const prefix = homeAssistant === true ? 'homeassistant' : homeAssistant;
     announceToHomeAssistant(client, { fleet, id, variables, prefix });
   }

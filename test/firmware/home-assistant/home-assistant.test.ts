@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { announceToHomeAssistant } from '../../../firmware/node/home-assistant.ts';
+import { announceToHomeAssistant } from '../../../firmware/home-assistant/discovery.ts';
 import { listenTo, startAedes } from '../../support/brokers.ts';
 import { optimumOf, writeFleet } from '../../support/line-fleet.ts';
 import { eventually, startNode } from '../../support/processes.ts';
