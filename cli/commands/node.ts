@@ -1,7 +1,12 @@
 import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
+import {
+  DEAD_BAND_DEFAULT,
+  HEARTBEAT_S_DEFAULT,
+  INTERVAL_S_DEFAULT,
+} from '../../firmware/home-assistant/settings.ts';
 import { LINK_KINDS } from '../../firmware/links/registry.ts';
-import { standardError, standardOutput } from '../../firmware/node/standard-streams.ts';
+import { finishStandardStreams } from '../../firmware/node/standard-streams.ts';
 import type { NodeSettings } from '../../firmware/node/start-node.ts';
 import { addBrokerFlags } from '../flags/broker-flags.ts';
 import { addLinkFlags, collect, parseBitRate } from '../flags/link-flags.ts';
@@ -25,6 +30,18 @@ export function register(program: Command): void {
     .option('--state <directory>', 'keep checkpoints here, and resume from them')
     .option('--record <file>', 'log every input, for `motewise replay`')
     .option('--home-assistant [prefix]', 'announce the node by MQTT discovery (prefix: homeassistant)')
+    .option(
+      '--home-assistant-dead-band <change>',
+      `the least change worth publishing, such as 0.05 or 1% (default: ${DEAD_BAND_DEFAULT})`,
+    )
+    .option(
+      '--home-assistant-interval <seconds>',
+      `the least time between updates (default: ${INTERVAL_S_DEFAULT})`,
+    )
+    .option(
+      '--home-assistant-heartbeat <seconds>',
+      `publish exact values this often (default: ${HEARTBEAT_S_DEFAULT})`,
+    )
     .option('--json', 'print the state as a line of JSON whenever it is published')
     .action(run);
 }
@@ -37,7 +54,7 @@ async function run(file: string, settings: NodeSettings): Promise<void> {
   const device = await startNode(file, settings);
   await untilAborted(interruption);
   await device.close();
-  await Promise.all([standardOutput.drain(), standardError.drain()]);
+  await finishStandardStreams();
   // Standard input and johnny-five's timers would keep the process alive.
   process.exit();
 }

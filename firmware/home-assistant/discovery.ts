@@ -1,11 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { MqttClient } from 'mqtt';
-import { InputError } from '../../src/scenario/input-error.ts';
-import { isPlainTopic, onEachConnection } from '../links/mqtt/subscribing.ts';
-import { availabilityTopic, stateTopic } from '../links/mqtt/topics.ts';
-
-/** A sparse fit can have 100,000 variables, and Home Assistant would record the history of each. */
-const VARIABLES_MAX = 64;
+import { availabilityTopic } from '../links/mqtt/topics.ts';
+import { VARIABLES_MAX } from './summary-pacer.ts';
 
 export interface Announcement {
   fleet: string;
@@ -73,7 +68,11 @@ function identifier(...names: string[]): string {
   return `motewise_${readable.slice(0, 64)}_${digest.slice(0, 8)}`;
 }
 
-function discoveryMessages({ fleet, id, variables, prefix }: Announcement): [string, string][] {
+/** The topic and payload that announce each entity. The entities read the topic `source`. */
+export function discoveryMessages(
+  { fleet, id, variables, prefix }: Announcement,
+  source: string,
+): [string, string][] {
   // A template names a variable by its place, so that no user's text is ever run as Jinja.
   const estimates = variables.slice(0, VARIABLES_MAX).map(
     (name, i): Entity => ({
@@ -82,44 +81,17 @@ function discoveryMessages({ fleet, id, variables, prefix }: Announcement): [str
       config: { name, value_template: `{{ value_json.x[${i}] }}`, state_class: 'measurement' },
     }),
   );
-  const state = stateTopic(fleet, id);
   return [...estimates, ...HEALTH].map(({ component, key, config }) => {
     const uniqueId = identifier(fleet, id, key);
     const payload = {
       ...config,
       unique_id: uniqueId,
-      state_topic: state,
-      json_attributes_topic: config.json_attributes_template ? state : undefined,
+      state_topic: source,
+      json_attributes_topic: config.json_attributes_template ? source : undefined,
       availability_topic: availabilityTopic(fleet, id),
       device: { identifiers: [identifier(fleet, id)], name: `${fleet} ${id}`, model: 'motewise node' },
       origin: { name: 'motewise' },
     };
     return [`${prefix}/${component}/${uniqueId}/config`, JSON.stringify(payload)];
-  });
-}
-
-/**
- * Announces the node's entities on every connection, and whenever Home Assistant starts. The messages
- * are not retained, so a node that is taken away leaves no ghosts on the broker.
- */
-export function announceToHomeAssistant(client: MqttClient, announcement: Announcement): void {
-  const { prefix } = announcement;
-  if (!isPlainTopic(prefix) || prefix.endsWith('/')) {
-    throw new InputError(
-      `--home-assistant: ${JSON.stringify(prefix)} cannot begin a topic. Try "homeassistant".`,
-    );
-  }
-  const messages = discoveryMessages(announcement);
-  const announce = (): void => {
-    for (const [topic, payload] of messages) client.publish(topic, payload);
-  };
-  // The birth topic is a setting of its own, which does not follow the discovery prefix.
-  const birthTopics = [...new Set(['homeassistant/status', `${prefix}/status`])];
-  client.on('message', (topic, payload, { retain }) => {
-    if (!retain && birthTopics.includes(topic) && payload.toString() === 'online') announce();
-  });
-  onEachConnection(client, () => {
-    for (const topic of birthTopics) client.subscribe(topic);
-    announce();
   });
 }

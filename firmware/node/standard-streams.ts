@@ -1,4 +1,5 @@
-import { constants, fstatSync, openSync } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import { printable } from '../../src/scenario/wording.ts';
 import type { Log } from '../links/transport.ts';
 import { WriteQueue } from '../storage/write-queue.ts';
@@ -65,6 +66,15 @@ class StandardStream {
 
 export const standardOutput = new StandardStream('stdout', 'standard output');
 export const standardError = new StandardStream('stderr', 'standard error');
+
+/** Writes what is waiting, as far as it can. The process must exit next. */
+export async function finishStandardStreams(): Promise<void> {
+  await Promise.all([standardOutput.drain(), standardError.drain()]);
+  // At exit Node restores each terminal's settings, and aborts if one that is still open has hung up.
+  for (const descriptor of [0, 1, 2]) {
+    if (fstatSync(descriptor).isCharacterDevice() && !isatty(descriptor)) closeSync(descriptor);
+  }
+}
 
 export function logLine(message: string): void {
   standardError.printLine(printable(message));

@@ -1,6 +1,11 @@
 import { InputError } from '../../src/scenario/input-error.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import { listed } from '../../src/scenario/wording.ts';
+import {
+  type HomeAssistantFlags,
+  type HomeAssistantSettings,
+  readHomeAssistantFlags,
+} from '../home-assistant/settings.ts';
 import { readSigner } from '../links/frame-key.ts';
 import type { PlannedLink } from '../links/link-kind.ts';
 import type { BrokerFlags } from '../links/mqtt/broker-access.ts';
@@ -12,20 +17,20 @@ import { logLine, standardError, standardOutput } from './standard-streams.ts';
 import { createStatePrinter, printStateAsJson } from './state-printer.ts';
 
 /** The flags of `motewise node`. Each kind of link declares and reads more. */
-export interface NodeSettings extends BrokerFlags {
+export interface NodeSettings extends BrokerFlags, HomeAssistantFlags {
   id: string;
   solver?: string;
   keyFile?: string;
   board?: string;
   state?: string;
   record?: string;
-  homeAssistant?: string | true;
   json?: boolean;
 }
 
 /** Starts one device. Each optional part is loaded only when it is asked for, since each costs megabytes. */
 export async function startNode(file: string, settings: NodeSettings): Promise<Device> {
   const sign = readSigner(settings.keyFile);
+  const homeAssistant = readHomeAssistantFlags(settings);
   const scenario = await loadApart(file, { solver: settings.solver, only: settings.id });
   const index = findNode(scenario, '--id', settings.id);
   const links = planLinks(settings, scenario, index);
@@ -57,7 +62,7 @@ export async function startNode(file: string, settings: NodeSettings): Promise<D
   if (recording) device.addPart(recording);
   try {
     // Nothing may be awaited after this, or the first rows would come before the start.
-    await equip(device, settings, scenario, index, links);
+    await equip(device, settings, scenario, index, links, homeAssistant);
   } catch (error) {
     await device.close();
     throw error;
@@ -98,10 +103,11 @@ function checkLinks(links: PlannedLink[], { file, ids, plans }: Scenario, index:
 
 async function equip(
   device: Device,
-  { id, state, board, homeAssistant }: NodeSettings,
+  { id, state, board }: NodeSettings,
   scenario: Scenario,
   index: number,
   links: PlannedLink[],
+  homeAssistant: HomeAssistantSettings | undefined,
 ): Promise<void> {
   const { name: fleet, variables, samples } = scenario;
   // The device's own log also publishes the state, which would show no fault while it has no links.
@@ -115,11 +121,11 @@ async function equip(
   }
   for (const link of links) await device.addLink(link);
   log = device.log;
-  const client = device.broker?.client;
-  if (client && homeAssistant) {
-    const { announceToHomeAssistant } = await import('../home-assistant/discovery.ts');
-    const prefix = homeAssistant === true ? 'homeassistant' : homeAssistant;
-    announceToHomeAssistant(client, { fleet, id, variables, prefix });
+  const { broker } = device;
+  const client = broker?.client;
+  if (broker && homeAssistant) {
+    const { serveHomeAssistant } = await import('../home-assistant/home-assistant.ts');
+    device.addPart(serveHomeAssistant(broker, { ...homeAssistant, fleet, id, variables }, log));
   }
   if (samples) {
     const { startSampler } = await import('../sensors/sampler.ts');

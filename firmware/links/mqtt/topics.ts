@@ -31,6 +31,10 @@ export function stateTopic(fleet?: string, id?: string): string {
   return nodeTopic(fleet, id, 'state');
 }
 
+export function summaryTopic(fleet: string, id: string): string {
+  return nodeTopic(fleet, id, 'summary');
+}
+
 export function availabilityTopic(fleet?: string, id?: string): string {
   return nodeTopic(fleet, id, 'availability');
 }

@@ -1,8 +1,13 @@
+import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { announceToHomeAssistant } from '../../../firmware/home-assistant/discovery.ts';
-import { listenTo, startAedes } from '../../support/brokers.ts';
+import { discoveryMessages } from '../../../firmware/home-assistant/discovery.ts';
+import { readHomeAssistantFlags } from '../../../firmware/home-assistant/settings.ts';
+import { summaryTopic } from '../../../firmware/links/mqtt/topics.ts';
+import { listenTo, startAedes, startMosquitto } from '../../support/brokers.ts';
 import { optimumOf, writeFleet } from '../../support/line-fleet.ts';
 import { eventually, startNode } from '../../support/processes.ts';
+import { needs } from '../../support/programs.ts';
+import { scratch } from '../../support/scratch.ts';
 
 /** From Home Assistant's MQTT documentation: <prefix>/<component>/<object_id>/config. */
 const DISCOVERY = /^homeassistant\/(sensor|binary_sensor)\/([a-zA-Z0-9_-]+)\/config$/;
@@ -14,24 +19,16 @@ function configsOf(messages) {
 }
 
 function announced(announcement) {
-  const messages = [];
-  const publish = (topic, payload) => messages.push({ topic, payload });
-  const client = { connected: true, on() {}, subscribe() {}, publish };
-  announceToHomeAssistant(client, {
-    fleet: 'lab',
-    id: '1',
-    variables: [],
-    prefix: 'homeassistant',
-    ...announcement,
-  });
-  return configsOf(messages);
+  const whole = { fleet: 'lab', id: '1', variables: [], prefix: 'homeassistant', ...announcement };
+  const messages = discoveryMessages(whole, summaryTopic(whole.fleet, whole.id));
+  return configsOf(messages.map(([topic, payload]) => ({ topic, payload })));
 }
 
 test("a node's entities point at its live state, and come again when Home Assistant restarts", async () => {
   const { url } = await startAedes();
   const { client, messages, latest } = await listenTo(url, '#');
   startNode(writeFleet(1), '1', ['--mqtt', url, '--home-assistant']);
-  await eventually(() => expect(JSON.parse(latest['motewise/lab/1/state']).status).toBe('converged'));
+  await eventually(() => expect(JSON.parse(latest['motewise/lab/1/summary']).status).toBe('converged'));
   const configs = configsOf(messages);
   expect(configs.map(({ name }) => name)).toEqual([
     'u',
@@ -86,5 +83,53 @@ test('a fit with 100,000 variables announces the first 64', () => {
 
 test('another prefix is used, and one with a wildcard is refused', () => {
   expect(announced({ prefix: 'home/found' })[0].topic).toMatch(/^home\/found\/sensor\//);
-  expect(() => announced({ prefix: 'home/#' })).toThrow('--home-assistant: "home/#" cannot begin a topic');
+  expect(() => readHomeAssistantFlags({ homeAssistant: 'home/#' })).toThrow('"home/#" cannot begin a topic');
+});
+
+test.each([
+  [{ homeAssistantDeadBand: '%' }, 'such as 0.05 or 1%'],
+  [{ homeAssistantDeadBand: '-1' }, 'such as 0.05 or 1%'],
+  [{ homeAssistantInterval: '5m' }, 'expected 0 to 604800 seconds'],
+  [{ homeAssistantInterval: '60', homeAssistantHeartbeat: '10' }, 'expected 60 to'],
+  [{ homeAssistant: undefined, homeAssistantInterval: '0' }, 'need --home-assistant'],
+])('the flags %j are refused', (flags, words) => {
+  expect(() => readHomeAssistantFlags({ homeAssistant: true, ...flags })).toThrow(words);
+});
+
+test('the state follows every row, and the summary only what leaves the dead band', async () => {
+  const { url } = await startAedes();
+  const { messages, latest } = await listenTo(url);
+  const problem = { data: undefined, owner: undefined, features: [] };
+  const file = writeFleet(1, { problem, samples: { every: 1, window: 1 } });
+  const pace = ['--home-assistant-dead-band', '0.5', '--home-assistant-interval', '0.3'];
+  const node = startNode(file, '1', ['--mqtt', url, '--home-assistant', ...pace]);
+  const levelOn = (leaf) => JSON.parse(latest[`motewise/lab/1/${leaf}`]).x[0];
+  for (const [y, shown] of [
+    [20, 20],
+    [20.2, 20],
+    [20.4, 20],
+    [20.6, 20.6],
+  ]) {
+    node.child.stdin.write(`{"y": ${y}}\n`);
+    await eventually(() =>
+      expect([levelOn('state'), levelOn('summary')]).toEqual([expect.closeTo(y), expect.closeTo(shown)]),
+    );
+  }
+  const summaries = messages.filter(({ topic }) => topic.endsWith('/summary'));
+  const levels = summaries.map(({ payload }) => JSON.parse(payload).x[0]?.toFixed(1));
+  expect(levels).not.toContain('20.2');
+  expect(levels).not.toContain('20.4');
+});
+
+needs('mosquitto')('under an access list with no summary topic, the entities read the state', async () => {
+  const acl = scratch()('acl');
+  const allowed = ['motewise/lab/1/state', 'motewise/lab/1/availability', 'homeassistant/#'];
+  writeFileSync(acl, allowed.map((topic) => `topic readwrite ${topic}\n`).join(''));
+  const { url } = await startMosquitto(`allow_anonymous true\nacl_file ${acl}`);
+  const { messages } = await listenTo(url, '#');
+  const node = startNode(writeFleet(1), '1', ['--mqtt', url, '--home-assistant']);
+  await eventually(() => {
+    expect(configsOf(messages).at(-1).state_topic).toBe('motewise/lab/1/state');
+    expect(node.stderr).toContain('write and read motewise/lab/1/summary');
+  });
 });

@@ -43,7 +43,8 @@ needs('mosquitto', 'openssl')('a fleet converges over TLS with the shipped Mosqu
   const settings = shipped('mosquitto.conf')
     .replace('listener 8883', '')
     .replaceAll('/etc/mosquitto/motewise', path(''));
-  const url = (await startMosquitto(settings)).url.replace('mqtt:', 'mqtts:');
+  const broker = await startMosquitto(settings);
+  const url = broker.url.replace('mqtt:', 'mqtts:');
   const file = writeFleet(2);
   const start = (id, authority) =>
     startNode(file, id, [
@@ -59,7 +60,10 @@ needs('mosquitto', 'openssl')('a fleet converges over TLS with the shipped Mosqu
 
   const doubter = start('2', 'other');
   await eventually(() => expect(doubter.stderr).toMatch(/cannot reach the broker .*certificate/));
+  const attempts = () => broker.program.stderr.match(/New connection|Client connection from/g).length;
+  await eventually(() => expect(attempts()).toBeGreaterThanOrEqual(3));
   await doubter.stop();
+  expect(doubter.stderr.match(/broker/g)).toHaveLength(1);
   expect(doubter.stderr).not.toContain('connected to');
   await untilSolved([start('1', 'ca'), start('2', 'ca')], [1, 2]);
 

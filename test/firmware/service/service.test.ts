@@ -18,6 +18,19 @@ needs('systemd-analyze')('systemd accepts the unit, and rates its exposure at 2 
   expect(analyze('security', '--offline=true', '--threshold=20').status).toBe(0);
 });
 
+test('the unit loads the driver of each kind of USB port before its device list is read', () => {
+  const unit = readFileSync(UNIT, 'utf8');
+  const valuesOf = (key) =>
+    [...unit.matchAll(new RegExp(`^${key}=(.*)$`, 'gm'))].flatMap(([, line]) => line.split(' '));
+  for (const [group, driver] of [
+    ['ttyUSB', 'usbserial'],
+    ['ttyACM', 'cdc_acm'],
+  ]) {
+    expect(valuesOf('DeviceAllow')).toContain(`char-${group}`);
+    for (const key of ['Wants', 'After']) expect(valuesOf(key)).toContain(`modprobe@${driver}.service`);
+  }
+});
+
 test("the unit's command line runs a node, which ends with 0 at SIGTERM", async () => {
   const path = scratch();
   writeFileSync(path('fleet.key'), 'a key for the whole fleet');
