@@ -8,10 +8,12 @@ import {
 import { type BrokerFlags, readBrokerAccess } from '../firmware/links/mqtt/broker-access.ts';
 import { findNode, splitAssignment } from '../firmware/links/port-plan.ts';
 import { logLine as log } from '../firmware/node/standard-streams.ts';
+import { type Change, ChangeLog } from '../sim/change-log.ts';
 import { nextSnapshotMs, snapshotOf } from '../sim/engine/observer.ts';
 import { Simulation } from '../sim/engine/simulation.ts';
 import type { Result } from '../src/harness/result.ts';
 import type { Snapshot } from '../src/harness/snapshot.ts';
+import { BROADCAST } from '../src/runtime/radio/radio-plan.ts';
 import { addressOf } from '../src/runtime/wire/inspect-frame.ts';
 import { InputError } from '../src/scenario/input-error.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
@@ -33,6 +35,7 @@ export interface HardwareOptions extends Omit<BrokerFlags, 'mqtt'> {
   baud: number;
   seed: number;
   observe?(snapshot: Snapshot): void;
+  log?(change: Change): void;
 }
 
 function openLink(
@@ -57,12 +60,13 @@ export async function runWithHardware(scenario: Scenario, options: HardwareOptio
 
   const simulation = new Simulation(scenario, {
     seed: options.seed,
+    log: options.log && new ChangeLog(scenario.ids, options.log),
     outside: { node, send: (frame, length) => link.send(frame, length) },
   });
   let isHeard = false;
   const deliver = (frame: Uint8Array): void => {
     const ends = addressOf(frame, frame.length);
-    if (ends?.from !== node || !neighbours.has(ends.to)) return;
+    if (ends?.from !== node || !(neighbours.has(ends.to) || ends.to === BROADCAST)) return;
     if (!isHeard) log(`node ${id} is heard`);
     isHeard = true;
     simulation.inject(ends.to, frame, frame.length);

@@ -1,4 +1,5 @@
 import { duration, numeral, percent } from '../src/harness/numerals.ts';
+import { radioName } from '../src/harness/traffic-text.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
 import type { NodeSurvey, Survey } from '../src/scenario/survey.ts';
 import { counted, grouped, listed, printable, quote } from '../src/scenario/wording.ts';
@@ -63,9 +64,29 @@ function networkLines({ links, nodes }: Survey, { ids, network }: Scenario): str
   const delivery = network.arcs.reduce((sum, arc) => sum + arc.delivery, 0) / network.arcs.length;
   const loss = 1 - delivery * (1 - network.drop);
   if (loss > 0) lines.push(`the mean link loses ${percent(loss)} of its frames`);
+  if (network.startMaxMs > 0) {
+    const [first, last] = [network.startMinMs, network.startMaxMs].map((ms) => duration(ms / 1000));
+    lines.push(first === last ? `all boot at ${last}` : `each boots between ${first} and ${last}`);
+  }
   if (network.events.length > 0) {
     lines.push(
       `${counted(network.events.length, 'event')}, the last at ${duration(network.events[network.events.length - 1].atMs / 1000)}`,
+    );
+  }
+  return lines;
+}
+
+function radioLines({ radio }: Survey, { network }: Scenario): string[] {
+  if (!radio || !network.radio) return [];
+  const { mtu, frameAirtimeMax, period, dutyCycle, airtimePerHour } = radio;
+  const lines = [
+    `${radioName(network.radio)}, with a period of ${duration(period)}`,
+    `a frame of the mtu, ${counted(mtu, 'byte')}, is on the air for ${numeral(1000 * frameAirtimeMax)} ms`,
+  ];
+  if (dutyCycle < 1) {
+    const frames = counted(Math.floor(airtimePerHour / frameAirtimeMax), 'such frame');
+    lines.push(
+      `a node may send for ${percent(dutyCycle)} of any hour: ${duration(airtimePerHour)}, or ${frames}`,
     );
   }
   return lines;
@@ -80,6 +101,7 @@ export function describeSurvey(survey: Survey, scenario: Scenario): string {
     problem: problemLines(survey, scenario),
     data: dataLines(survey, scenario),
     network: networkLines(survey, scenario),
+    radio: radioLines(survey, scenario),
     solver: [`${survey.solver}: ${survey.reason}`, `tolerance ${numeral(survey.tolerance)}${mixing}`],
     memory: [`${span(nodes, 'memoryBytes', 'byte')} a node`],
     frames: [`at most ${counted(frameBytesMax, 'byte')}`],

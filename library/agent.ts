@@ -1,5 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { signerOf } from '../firmware/links/frame-key.ts';
+import { PacedAgent } from '../src/runtime/radio/paced-agent.ts';
+import { BROADCAST } from '../src/runtime/radio/radio-plan.ts';
+import { TransmitQueue } from '../src/runtime/radio/transmit-queue.ts';
 import type { NodeStatus } from '../src/runtime/status.ts';
 import { targetOf } from '../src/scenario/data/target.ts';
 import { InputError } from '../src/scenario/input-error.ts';
@@ -9,6 +12,10 @@ import { createAgent } from '../src/solvers/create-agent.ts';
 export interface AgentOptions {
   /** Carries a frame to the neighbour with this id, or loses it. The frame is yours to keep. */
   send(to: string, frame: Uint8Array): void;
+  /** With `network.radio`: carries one frame to all neighbours. Left out, each gets its own by `send`. */
+  broadcast?(frame: Uint8Array): void;
+  /** With `network.radio`: the agent's `airtime` when the last run of this node ended, if that was within an hour. */
+  airtime?: number;
   /** The fleet's key, as a `--key-file` holds it. Frames then carry an HMAC. */
   key?: string | Uint8Array;
   /** Makes a test repeatable. A real device must never use one seed twice, so leave it out there. */
@@ -23,6 +30,8 @@ export interface Agent {
   readonly status: NodeStatus;
   /** How many nodes the last answer covered; 0 where the solver cannot know. */
   readonly members: number;
+  /** With `network.radio`: the seconds of sending that count against the duty cycle, as of the last call. */
+  readonly airtime: number;
   /** When `tick` is next due. Any other call may bring it forward. */
   nextWake(): number;
   tick(now: number): void;
@@ -39,23 +48,45 @@ function insistOnLength(name: string, values: readonly number[], length: number)
     throw new InputError(`${name} has ${values.length} numbers, and needs ${length}.`);
 }
 
-export function startAgent(scenario: Scenario, index: number, { send, key, seed }: AgentOptions): Agent {
+export function startAgent(scenario: Scenario, index: number, options: AgentOptions): Agent {
+  const { send, broadcast, airtime = 0, key, seed } = options;
+  if (!(airtime >= 0 && airtime < Infinity))
+    throw new InputError(`airtime must be seconds, 0 or more, not ${airtime}.`);
   const plan = scenario.plans[index];
-  const outbox: [to: string, frame: Uint8Array][] = [];
+  const outbox: [to: number, frame: Uint8Array][] = [];
+  const post = (to: number, frame: Uint8Array, length: number): void =>
+    void outbox.push([to, frame.slice(0, length)]);
+  const bootSeed = seed === undefined ? randomUUID() : `${seed}/${plan.id}`;
   const agent = createAgent(plan, {
-    seed: seed === undefined ? randomUUID() : `${seed}/${plan.id}`,
-    send: (to, frame, length) => outbox.push([scenario.ids[to], frame.slice(0, length)]),
+    seed: bootSeed,
+    send(to, frame, length) {
+      if (!queue) post(to, frame, length);
+      else if (to !== BROADCAST || broadcast) queue.push(to, frame, length);
+      else
+        for (const { index, outgoing } of plan.links.neighbours)
+          if (outgoing) queue.push(index, frame, length);
+    },
     sign: key === undefined ? undefined : signerOf(Buffer.from(key as string), 'the key'),
   });
+  const { radio } = plan.links;
+  const queue: TransmitQueue | undefined =
+    radio && new TransmitQueue(plan.links, radio, agent.frameBytesMax, bootSeed);
+  const timed = queue ? new PacedAgent(agent, queue, post) : agent;
   let latest = 0;
+  let earlierAirtimeMs = 1000 * airtime;
 
   // Frames leave once the core has returned, so `send` may deliver them at once, even back to this agent.
   function call<T>(now: number, action: (wholeMs: number) => T): T {
     if (!(now >= 0 && now < Infinity))
       throw new InputError(`now must be a time in milliseconds, not ${now}.`);
     latest = Math.max(latest, Math.floor(now));
+    if (earlierAirtimeMs > 0) queue?.dutyCycle.spend(latest, earlierAirtimeMs);
+    earlierAirtimeMs = 0;
     const result = action(latest);
-    for (const [to, frame] of outbox.splice(0)) send(to, frame);
+    for (const [to, frame] of outbox.splice(0)) {
+      if (to === BROADCAST) broadcast?.(frame);
+      else send(scenario.ids[to], frame);
+    }
     return result;
   }
 
@@ -69,8 +100,11 @@ export function startAgent(scenario: Scenario, index: number, { send, key, seed 
     get members() {
       return agent.standing.members;
     },
-    nextWake: () => agent.nextWake(),
-    tick: (now) => call(now, (ms) => agent.tick(ms)),
+    get airtime() {
+      return queue ? (earlierAirtimeMs + queue.dutyCycle.usedMs(latest)) / 1000 : 0;
+    },
+    nextWake: () => timed.nextWake(),
+    tick: (now) => call(now, (ms) => timed.tick(ms)),
     receive: (now, frame) => void call(now, (ms) => agent.receive(ms, frame)),
     addSample(now, features, target) {
       const { samples } = scenario;

@@ -15,6 +15,7 @@ const PUBLIC_NAMES = `
 const PLAN_FILES = [
   'src/solvers/node-plan.ts',
   'src/runtime/link/link-plan.ts',
+  'src/runtime/radio/radio-plan.ts',
   'src/problems/problem-plan.ts',
 ];
 

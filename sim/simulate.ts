@@ -1,6 +1,7 @@
 import type { Result } from '../src/harness/result.ts';
 import type { Snapshot } from '../src/harness/snapshot.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
+import { type Change, ChangeLog } from './change-log.ts';
 import { nextSnapshotMs, snapshotOf } from './engine/observer.ts';
 import { Simulation } from './engine/simulation.ts';
 
@@ -11,13 +12,17 @@ export interface SimulateOptions {
   observe?(snapshot: Snapshot): void;
   /** Called every few hundred frames, and cheap to supply. */
   progress?(nowMs: number, frames: number, iterations: number): void;
+  /** Gets each change of a node's status or answer, in order of time. */
+  log?(change: Change): void;
 }
 
 /** Runs a fleet in virtual time, to its end. Observing it changes nothing. */
-export function simulate(scenario: Scenario, { seed = 1, observe, progress }: SimulateOptions = {}): Result {
+export function simulate(scenario: Scenario, options: SimulateOptions = {}): Result {
+  const { seed = 1, observe, progress, log } = options;
   const simulation = new Simulation(scenario, {
     seed,
-    pulse: progress && (({ now, frames, iterations }) => progress(now, frames, iterations)),
+    log: log && new ChangeLog(scenario.ids, log),
+    progress: progress && (({ now, frames, iterations }) => progress(now, frames, iterations)),
   });
   if (!observe) simulation.advance(Infinity);
   for (let atMs = 0; observe; atMs = nextSnapshotMs(scenario, atMs, simulation.judge.replayedRows)) {

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { Change } from '../../sim/change-log.ts';
 import type { Result } from '../../src/harness/result.ts';
 import type { Snapshot } from '../../src/harness/snapshot.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
@@ -7,8 +8,12 @@ import { addRunFlags, printResult, type RunFlags } from '../flags/run-flags.ts';
 import type { HardwareOptions } from '../hardware-loop.ts';
 import { OutputFile } from '../output-file.ts';
 
-interface SimFlags extends RunFlags, Omit<HardwareOptions, 'hardware' | 'observe'> {
+/** A write for each line would take longer than the run. */
+const LOG_CHUNK_LENGTH = 1 << 16;
+
+interface SimFlags extends RunFlags, Omit<HardwareOptions, 'hardware' | 'observe' | 'log'> {
   hardware?: string;
+  log?: string;
   trace?: string;
   report?: string;
 }
@@ -25,6 +30,7 @@ export function register(program: Command): void {
     .description('run a fleet in virtual time')
     .argument('<file>', 'the scenario');
   addRunFlags(command)
+    .option('--log <file.jsonl>', "write a line whenever a node's status or answer changes")
     .option('--trace <file.csv>', 'write error, traffic and the estimate against time')
     .option('--report <file.html>', 'write a page with the answer, charts and the network');
   addHardwareFlags(command).action(run);
@@ -39,25 +45,51 @@ async function run(file: string, flags: SimFlags): Promise<void> {
   const observe = (snapshot: Snapshot): void => {
     for (const recorder of recorders) recorder.observe(snapshot);
   };
-  const result = await runFleet(scenario, flags, recorders.length > 0 ? observe : undefined);
+  const log = flags.log === undefined ? undefined : logTo(flags.log);
+  const result = await runFleet(scenario, flags, {
+    observe: recorders.length > 0 ? observe : undefined,
+    log: log?.add,
+  });
+  log?.close();
   printResult(result, scenario, flags);
   for (const recorder of recorders) recorder.finish(result);
 }
 
-async function runFleet(scenario: Scenario, flags: SimFlags, observe?: Recorder['observe']): Promise<Result> {
+async function runFleet(
+  scenario: Scenario,
+  flags: SimFlags,
+  listeners: Pick<HardwareOptions, 'observe' | 'log'>,
+): Promise<Result> {
   const { hardware } = flags;
   if (hardware !== undefined) {
     const { runWithHardware } = await import('../hardware-loop.ts');
-    return runWithHardware(scenario, { ...flags, hardware, observe });
+    return runWithHardware(scenario, { ...flags, hardware, observe: listeners.observe, log: listeners.log });
   }
   const { simulate } = await import('../../sim/simulate.ts');
   const { ProgressLine } = await import('../../sim/progress-line.ts');
   const line = new ProgressLine(process.stderr);
   try {
-    return simulate(scenario, { seed: flags.seed, observe, progress: line.update });
+    return simulate(scenario, { seed: flags.seed, ...listeners, progress: line.update });
   } finally {
     line.clear();
   }
+}
+
+function logTo(path: string): { add(change: Change): void; close(): void } {
+  const output = new OutputFile('--log', path);
+  let lines = '';
+  return {
+    add(change) {
+      lines += `${JSON.stringify(change)}\n`;
+      if (lines.length < LOG_CHUNK_LENGTH) return;
+      output.write(lines);
+      lines = '';
+    },
+    close() {
+      output.write(lines);
+      output.close();
+    },
+  };
 }
 
 async function traceTo(path: string, scenario: Scenario): Promise<Recorder> {

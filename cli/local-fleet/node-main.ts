@@ -8,9 +8,8 @@ import { portLink } from '../../firmware/links/serial/serial-kind.ts';
 import { Device } from '../../firmware/node/device.ts';
 import { Faults } from '../../src/harness/faults.ts';
 import { blankView, type NodeView, showAgent } from '../../src/harness/node-view.ts';
-import type { Agent } from '../../src/runtime/agent.ts';
 import type { Host } from '../../src/runtime/host.ts';
-import { createAgent } from '../../src/solvers/create-agent.ts';
+import { BROADCAST } from '../../src/runtime/radio/radio-plan.ts';
 import type { NodePlan } from '../../src/solvers/node-plan.ts';
 import { machineMs, type Order, type Report, type Setup } from './orders.ts';
 
@@ -35,28 +34,34 @@ async function resolvePlan(plan: Setup['plan']): Promise<NodePlan> {
   return plans[ids.indexOf(plan.id)];
 }
 
-function withFaults(host: Host, faults: Faults, from: number): Host {
-  return {
-    ...host,
-    send(to, frame, length) {
-      const now = Math.floor(machineMs() - (originMs ?? 0));
-      for (let copies = faults.copies(now, from, to); copies > 0; copies--) {
-        const copy = frame.slice(0, length);
-        faults.damage(copy, length);
-        setTimeout(() => host.send(to, copy, length), faults.delayMs());
-      }
-    },
+function withFaults(
+  send: Host['send'],
+  faults: Faults,
+  { index, neighbours }: NodePlan['links'],
+): Host['send'] {
+  const sendToOne: Host['send'] = (to, frame, length) => {
+    const now = Math.floor(machineMs() - (originMs ?? 0));
+    for (let copies = faults.copies(now, index, to); copies > 0; copies--) {
+      const copy = frame.slice(0, length);
+      faults.damage(copy, length);
+      setTimeout(() => send(to, copy, length), faults.delayMs());
+    }
+  };
+  return (to, frame, length) => {
+    if (to === BROADCAST) for (const neighbour of neighbours) sendToOne(neighbour.index, frame, length);
+    else sendToOne(to, frame, length);
   };
 }
 
-function viewOf(agent: Agent): NodeView {
-  const { frames, bytes } = agent.counters;
+function viewOf({ agent, radio }: Device): NodeView {
+  const { frames, bytes } = radio ?? agent.counters;
   const view = blankView(0);
   showAgent(view, agent);
   return {
     ...view,
     frames,
     bytes,
+    airtimeMs: radio?.queue.airtimeMs ?? 0,
     iterations: agent.standing.iterations,
     gradients: agent.problem.evaluations,
   };
@@ -72,7 +77,7 @@ function obey(order: Order, node: Device, faults: Faults): void {
     node.addSample(order.features, order.target);
   } else {
     const die = (): void => void process.kill(process.pid, 'SIGKILL');
-    report({ kind: 'view', view: viewOf(node.agent) }, order.kind === 'crash' ? die : undefined);
+    report({ kind: 'view', view: viewOf(node) }, order.kind === 'crash' ? die : undefined);
   }
 }
 
@@ -89,7 +94,7 @@ async function serve(): Promise<void> {
     plan,
     sign: readSigner(setup.keyFile),
     clockRate: faults.clockRate(plan.links.index),
-    build: (host) => createAgent(plan, withFaults(host, faults, plan.links.index)),
+    disturb: (send) => withFaults(send, faults, plan.links),
     told: (state) => report({ kind: 'state', state }),
     // That each of a large fleet's ports has opened is no news.
     log: (message) => (setup.broker || originMs !== undefined) && report({ kind: 'log', message }),

@@ -34,6 +34,7 @@ export class SupervisedNode {
       gradients: earlier.gradients + present.gradients,
       frames: earlier.frames + present.frames,
       bytes: earlier.bytes + present.bytes,
+      airtimeMs: earlier.airtimeMs + present.airtimeMs,
     };
   }
 

@@ -63,12 +63,15 @@ export class Supervisor {
   async run(signal: AbortSignal): Promise<Result | undefined> {
     await this.untilLinked(signal);
     this.originMs = machineMs();
-    for (const process of this.processes) process.send({ kind: 'start', originMs: this.originMs });
-    const script = new Script(this.scenario, this.judge);
+    const script = new Script(this.scenario, this.judge, this.options.seed);
+    const start = (node: number): void =>
+      this.nodes[node].process.send({ kind: 'start', originMs: this.originMs });
+    for (const node of this.nodes.keys()) if (!script.lateNodes.has(node)) start(node);
     const { timeMs } = this.scenario.stop;
     while (!signal.aborted) {
       const now = Math.min(this.now, Math.ceil(timeMs));
       script.play(now, {
+        boot: (node) => this.queue(() => start(node)),
         apply: (event) => this.queue(() => this.apply(event)),
         feed: (node, features, target) =>
           this.queue(() => this.nodes[node].process.send({ kind: 'sample', features, target })),

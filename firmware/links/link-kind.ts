@@ -22,6 +22,8 @@ export interface PlannedLink {
   peers: readonly number[];
   /** On a slow link, the least time in which a frame can be answered. */
   retryMsMin?: number;
+  /** Its frames are wrapped in COBS, which a radio must carry too. */
+  isSerial?: boolean;
   /** Import a large package here, so that only a node with this link pays for it. */
   open(context: LinkContext): Transport | Promise<Transport>;
 }

@@ -1,3 +1,4 @@
+import { behindSerialPort } from '../../src/runtime/radio/radio-plan.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import type { NodePlan } from '../../src/solvers/node-plan.ts';
 import type { LinkKind, PlannedLink } from './link-kind.ts';
@@ -16,13 +17,15 @@ function linkTo(neighbour: number, links: readonly PlannedLink[]): PlannedLink |
   return links.find(({ peers }) => peers.includes(neighbour)) ?? links.find(({ peers }) => !peers.length);
 }
 
-/** The plan with its retries no faster than the links can carry. */
+/** The plan with its retries no faster than the links can carry, and their framing counted as airtime. */
 export function pacedByLinks(plan: NodePlan, links: readonly PlannedLink[]): NodePlan {
   const neighbours = plan.links.neighbours.map((neighbour) => {
     const retryMsMin = linkTo(neighbour.index, links)?.retryMsMin;
     return retryMsMin === undefined ? neighbour : { ...neighbour, retryMsMin };
   });
-  return { ...plan, links: { ...plan.links, neighbours } };
+  const { radio, mtu = 0 } = plan.links;
+  const framed = radio && links.some(({ isSerial }) => isSerial) && { radio: behindSerialPort(radio, mtu) };
+  return { ...plan, links: { ...plan.links, neighbours, ...framed } };
 }
 
 /** The roster indices of the neighbours to which none of the links can lead. */

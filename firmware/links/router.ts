@@ -1,3 +1,4 @@
+import { BROADCAST } from '../../src/runtime/radio/radio-plan.ts';
 import type { Transport } from './transport.ts';
 
 /**
@@ -46,6 +47,7 @@ export class Router {
   }
 
   private expected(neighbour: number): readonly Transport[] {
+    if (neighbour === BROADCAST) return this.transports;
     const named = this.named.get(neighbour);
     return named ? [named] : this.shared;
   }

@@ -1,5 +1,8 @@
 import type { Agent } from '../../src/runtime/agent.ts';
 import type { Host } from '../../src/runtime/host.ts';
+import { PacedAgent, type Timed } from '../../src/runtime/radio/paced-agent.ts';
+import { behindSerialPort } from '../../src/runtime/radio/radio-plan.ts';
+import { TransmitQueue } from '../../src/runtime/radio/transmit-queue.ts';
 import { createAgent } from '../../src/solvers/create-agent.ts';
 import type { NodePlan } from '../../src/solvers/node-plan.ts';
 import { CobsDecoder, cobsBytesMax, encodeCobsInto } from '../links/serial/cobs.ts';
@@ -21,15 +24,25 @@ export interface Board {
 export class Mote {
   readonly agent: Agent;
   private readonly board: Board;
+  /** The agent, behind its radio's queue if the plan has a radio. */
+  private readonly timed: Timed;
   private readonly decoder: CobsDecoder;
 
   constructor(plan: NodePlan, board: Board) {
     this.board = board;
+    const write: Host['send'] = (_to, frame, length) =>
+      board.write(wire, encodeCobsInto(wire, frame, length));
     this.agent = createAgent(plan, {
       seed: board.seed,
       sign: board.sign,
-      send: (_to, frame, length) => board.write(wire, encodeCobsInto(wire, frame, length)),
+      send: (to, frame, length) => (queue ? queue.push(to, frame, length) : write(to, frame, length)),
     });
+    const { links } = plan;
+    const { frameBytesMax } = this.agent;
+    const queue: TransmitQueue | undefined =
+      links.radio &&
+      new TransmitQueue(links, behindSerialPort(links.radio, frameBytesMax), frameBytesMax, board.seed);
+    this.timed = queue ? new PacedAgent(this.agent, queue, write) : this.agent;
     const wire = new Uint8Array(cobsBytesMax(this.agent.frameBytesMax));
     this.decoder = new CobsDecoder(this.agent.frameBytesMax, (frame, length) => {
       this.agent.receive(this.now(), frame, length);
@@ -38,7 +51,7 @@ export class Mote {
 
   /** The first call starts the node. */
   wake(): void {
-    this.agent.tick(this.now());
+    this.timed.tick(this.now());
     this.sleep();
   }
 
@@ -60,6 +73,6 @@ export class Mote {
   }
 
   private sleep(): void {
-    this.board.wakeIn(Math.max(0, this.agent.nextWake() - this.now()));
+    this.board.wakeIn(Math.max(0, this.timed.nextWake() - this.now()));
   }
 }

@@ -1,11 +1,11 @@
-import type { Agent } from '../../src/runtime/agent.ts';
+import type { Timed } from '../../src/runtime/radio/paced-agent.ts';
 
 /** `setTimeout` fires at once when asked for longer. */
 const TIMEOUT_MS_MAX = 2 ** 31 - 1;
 
 /** Runs an agent in real time. It reads the monotonic clock only, so setting the date disturbs nothing. */
 export class AgentLoop {
-  private readonly agent: Agent;
+  private readonly agent: Timed;
   private readonly clockRate: number;
   private readonly acted: () => void;
   private startedAt: number | undefined;
@@ -13,10 +13,15 @@ export class AgentLoop {
   private wakeAt = Number.POSITIVE_INFINITY;
 
   /** `acted` is called whenever the agent may have changed. */
-  constructor(agent: Agent, clockRate: number, acted: () => void) {
+  constructor(agent: Timed, clockRate: number, acted: () => void) {
     this.agent = agent;
     this.clockRate = clockRate;
     this.acted = acted;
+  }
+
+  /** The agent's clock; 0 while the loop is not running. */
+  get now(): number {
+    return this.startedAt === undefined ? 0 : Math.floor(this.elapsedMs(this.startedAt));
   }
 
   start(): void {

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Agent } from '../../src/runtime/agent.ts';
 import type { Host } from '../../src/runtime/host.ts';
+import { BROADCAST } from '../../src/runtime/radio/radio-plan.ts';
 import { addressOf } from '../../src/runtime/wire/inspect-frame.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import { createAgent } from '../../src/solvers/create-agent.ts';
@@ -12,6 +13,7 @@ import { Router } from '../links/router.ts';
 import type { Log, Transport } from '../links/transport.ts';
 import { AgentLoop } from './agent-loop.ts';
 import { LinkDiagnosis } from './link-diagnosis.ts';
+import { NodeRadio } from './node-radio.ts';
 import { HEARTBEAT_S, type NeighbourState, type NodeState } from './node-state.ts';
 import { StatePacer } from './state-pacer.ts';
 
@@ -30,14 +32,17 @@ export interface DeviceOptions {
   log: Log;
   /** Hears the state whenever it is published. */
   told?(state: NodeState): void;
-  /** Builds the agent in place of `createAgent`, to record it or to put faults on its links. */
+  /** Builds the agent in place of `createAgent`, to record it. */
   build?(host: Host): Agent;
+  /** Puts faults between the node and its links. */
+  disturb?(send: Host['send']): Host['send'];
   clockRate?: number;
 }
 
 /** One node: an agent, its clock and its links. Add the links and parts, then start it. */
 export class Device {
   readonly agent: Agent;
+  readonly radio: NodeRadio | undefined;
   private readonly options: DeviceOptions;
   private readonly boot = randomBytes(8).toString('hex');
   private readonly bornAt = performance.now();
@@ -51,15 +56,20 @@ export class Device {
   private samples = 0;
 
   constructor(options: DeviceOptions) {
-    const { plan, sign, build, clockRate = 1 } = options;
+    const { plan, sign, build, disturb, clockRate = 1 } = options;
     this.options = options;
+    const route: Host['send'] = (to, frame, length) =>
+      this.router.send(to, this.neighbours.get(to)?.neighbour.open ?? false, frame, length);
+    const send = disturb?.(route) ?? route;
     const host: Host = {
       seed: this.boot,
       sign,
       send: (to, frame, length) =>
-        this.router.send(to, this.neighbours.get(to)?.neighbour.open ?? false, frame, length),
+        this.radio ? this.radio.queue.push(to, frame, length) : send(to, frame, length),
     };
     this.agent = build ? build(host) : createAgent(plan, host);
+    const { radio } = plan.links;
+    this.radio = radio && new NodeRadio(this.agent, plan.links, radio, { seed: this.boot, send });
     this.neighbours = new Map(
       this.agent.neighbours.map((neighbour, slot) => {
         const { incoming, outgoing } = plan.links.neighbours[slot];
@@ -74,7 +84,7 @@ export class Device {
       () => this.state(),
       (state) => this.tell(state),
     );
-    this.loop = new AgentLoop(this.agent, clockRate, () => this.pacer.stir());
+    this.loop = new AgentLoop(this.radio ?? this.agent, clockRate, () => this.pacer.stir());
   }
 
   /** For links and parts: what they log is a change of their faults, which the state shows. */
@@ -147,7 +157,7 @@ export class Device {
 
   private receive(frame: Uint8Array, via: number, transport: Transport): void {
     const address = addressOf(frame, frame.length);
-    if (address && address.to !== this.options.plan.links.index) {
+    if (address && address.to !== this.options.plan.links.index && address.to !== BROADCAST) {
       // A bus carries the other stations' frames too.
       if (via < 0) return;
       if (transport.kind === 'serial') this.neighbours.get(via)?.countMisdirected(address.from, address.to);
@@ -202,6 +212,7 @@ export class Device {
         stale,
         samples: this.samples,
       },
+      airtime: this.radio?.state(this.loop.now),
       boot: this.boot,
       uptime: Math.round((performance.now() - this.bornAt) / 1000),
       heartbeat: HEARTBEAT_S,

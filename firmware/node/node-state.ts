@@ -42,6 +42,11 @@ export interface NodeState {
     'iterations' | 'frames' | 'bytes' | 'received' | 'damaged' | 'foreign' | 'stale' | 'samples',
     number
   >;
+  /**
+   * With `network.radio`, in seconds: the `total` since this boot, and what is `used` of an hour's `allowance`.
+   * `limited` is true while the duty cycle holds frames back.
+   */
+  airtime?: { total: number; used: number; allowance: number; limited: boolean };
   /** Random, and new at every start of the process. */
   boot: string;
   /** Seconds since that start, on a monotonic clock. */

@@ -1,3 +1,6 @@
+import { join } from 'node:path';
+import { hashText } from '../../src/math/hash.ts';
+import { HOUR_MS } from '../../src/runtime/radio/duty-cycle.ts';
 import { InputError } from '../../src/scenario/input-error.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import { listed } from '../../src/scenario/wording.ts';
@@ -11,6 +14,7 @@ import type { PlannedLink } from '../links/link-kind.ts';
 import type { BrokerFlags } from '../links/mqtt/broker-access.ts';
 import { findNode } from '../links/port-plan.ts';
 import { pacedByLinks, planLinks, unlinkedNeighbours } from '../links/registry.ts';
+import type { Log } from '../links/transport.ts';
 import { Device, type DeviceOptions, type Part } from './device.ts';
 import { loadApart } from './load-apart.ts';
 import { logLine, standardError, standardOutput } from './standard-streams.ts';
@@ -101,6 +105,30 @@ function checkLinks(links: PlannedLink[], { file, ids, plans }: Scenario, index:
   logLine(`warning: ${lack}. ${cure}`);
 }
 
+async function rememberAirtime(
+  device: Device,
+  state: string | undefined,
+  id: string,
+  log: Log,
+): Promise<void> {
+  const { radio } = device;
+  if (!radio || radio.queue.dutyCycle.allowanceMs >= HOUR_MS) return;
+  if (state === undefined) {
+    log(
+      'warning: without --state, a restart forgets the airtime of the last hour, and may break the duty cycle',
+    );
+    return;
+  }
+  const { AirtimeLedger } = await import('../storage/airtime-ledger.ts');
+  const ledger = new AirtimeLedger(
+    join(state, `node-${hashText(id)}.airtime.cbor`),
+    radio.queue.dutyCycle.allowanceMs,
+    log,
+  );
+  radio.remember(ledger);
+  device.addPart(ledger);
+}
+
 async function equip(
   device: Device,
   { id, state, board }: NodeSettings,
@@ -119,6 +147,7 @@ async function equip(
       await keepCheckpoints({ directory: state, scenario, index, agent, log: (line) => log(line) }),
     );
   }
+  await rememberAirtime(device, state, id, (line) => log(line));
   for (const link of links) await device.addLink(link);
   log = device.log;
   const { broker } = device;

@@ -8,9 +8,10 @@ const CHARACTERS_A_MS = 50;
 const HEARTBEAT_MS = 900 * HEARTBEAT_S;
 
 /** What is worth telling at once. Counters and link measurements wait for the heartbeat. */
-function newsIn({ status, x, members, parent, neighbours, sensorFaults, faults }: NodeState): string {
+function newsIn(state: NodeState): string {
+  const { status, x, members, parent, neighbours, sensorFaults, faults, airtime } = state;
   const links = neighbours.map(({ link, open, trouble }) => [link, open, trouble]);
-  return JSON.stringify([status, x, members, parent, links, sensorFaults, faults]);
+  return JSON.stringify([status, x, members, parent, links, sensorFaults, faults, airtime?.limited]);
 }
 
 /** Tells a node's state when it changes, but not too often, and at every heartbeat. */

@@ -6,12 +6,16 @@ import type { FleetStatus, Result } from '../../src/harness/result.ts';
 import { Script, type Stage } from '../../src/harness/script.ts';
 import type { Agent } from '../../src/runtime/agent.ts';
 import type { NetworkEvent, Scenario, Stop } from '../../src/scenario/scenario.ts';
+import type { ChangeLog } from '../change-log.ts';
+import { IdealLinks } from '../medium/ideal-links.ts';
+import type { Medium, MediumPort } from '../medium/medium.ts';
+import { SharedChannel } from '../medium/shared-channel.ts';
 import { FramePool } from './frame-pool.ts';
 import { checkHeapRoom } from './heap-room.ts';
 import { SimulatedNode } from './simulated-node.ts';
 import { TimingWheel } from './timing-wheel.ts';
 
-const STEPS_BETWEEN_PULSES = 256;
+const STEPS_BETWEEN_CHECKS = 256;
 /** A run that takes this many steps and comes no nearer to any of its limits would never end. */
 const STALLED_STEPS = 20_000_000;
 
@@ -20,13 +24,16 @@ export interface SimulationOptions {
   /** A node that is not simulated. Frames for it pass the network's faults and then go to `send`. */
   outside?: { node: number; send(frame: Uint8Array, length: number): void };
   /** Called every few hundred steps. */
-  pulse?(simulation: Simulation): void;
+  progress?(simulation: Simulation): void;
   /** Called after every call of an agent. */
   watch?(now: number, node: number, agent: Agent): void;
+  /** Called for every frame that leaves a node. */
+  sent?(now: number, node: number, airtimeMs: number): void;
+  log?: ChangeLog;
 }
 
 /** A fleet in virtual time. A step is one call of one agent, and agents meet only through encoded frames. */
-export class Simulation implements Stage {
+export class Simulation implements Stage, MediumPort {
   readonly judge: Judge;
   readonly nodes: SimulatedNode[];
   /** Whole milliseconds. */
@@ -41,8 +48,9 @@ export class Simulation implements Stage {
   private readonly outsideNode: number;
   private readonly addsIterations: boolean;
   private readonly faults: Faults;
+  private readonly medium: Medium;
   private readonly liveViews: NodeView[];
-  /** Entry n wakes node n; the entries after those are the pool's flights. */
+  /** Entry n wakes node n, the next entry wakes the medium, and the entries after that are the pool's flights. */
   private readonly wheel = new TimingWheel();
   private readonly pool = new FramePool();
   private steps = 0;
@@ -59,8 +67,16 @@ export class Simulation implements Stage {
     this.faults = new Faults(scenario.network, options.seed);
     this.nodes = scenario.plans.map((plan, node) => new SimulatedNode(plan, this.faults.clockRate(node)));
     this.liveViews = this.nodes.map((node) => node.view);
-    this.script = new Script(scenario, this.judge);
-    for (let node = 0; node < this.nodes.length; node++) this.boot(node);
+    const { radio } = scenario.network;
+    const links = scenario.plans.map((plan) => plan.links);
+    this.medium = radio
+      ? new SharedChannel(this, this.faults.arcs, radio, links, options.seed)
+      : new IdealLinks(this);
+    this.script = new Script(scenario, this.judge, options.seed);
+    for (let node = 0; node < this.nodes.length; node++) {
+      if (this.script.lateNodes.has(node)) this.liveViews[node].up = false;
+      else this.powerOn(node);
+    }
   }
 
   /** Runs all that is due up to and at `untilMs`. Returns the status if the run has ended. */
@@ -88,7 +104,7 @@ export class Simulation implements Stage {
 
   /** Puts a frame from the outside node on the network, at the time to which the run has advanced. */
   inject(to: number, frame: Uint8Array, length: number): void {
-    if (this.liveViews[this.outsideNode].up) this.transmit(this.outsideNode, to, frame, length);
+    if (this.liveViews[this.outsideNode].up) this.medium.send(this.now, this.outsideNode, to, frame, length);
   }
 
   /** The same objects at every call, brought up to date. */
@@ -99,18 +115,28 @@ export class Simulation implements Stage {
 
   /** Ends the run where it stands, if it has not ended. */
   result(): Result {
-    return this.judge.result(this.status ?? this.stop(), this.now, this.views(), this.options.seed);
+    const result = this.judge.result(this.status ?? this.stop(), this.now, this.views(), this.options.seed);
+    const { collisions } = this.medium;
+    return collisions === undefined ? result : { ...result, collisions };
+  }
+
+  boot(node: number): void {
+    this.powerOn(node);
+    // It must start before a frame that is already on its way lands.
+    this.wake(node);
   }
 
   apply(event: NetworkEvent): void {
+    this.medium.advance(this.now);
     this.faults.apply(event);
     if (event.kind === 'crash') {
       this.nodes[event.node].crash();
+      this.medium.reset(this.now, event.node);
       this.wheel.cancel(event.node);
+      this.options.log?.note(this.now, event.node, 'down', this.liveViews[event.node].x);
     } else if (event.kind === 'restart') {
+      this.medium.reset(this.now, event.node);
       this.boot(event.node);
-      // It must start before a frame that was sent to its last boot lands.
-      this.wake(event.node);
     }
   }
 
@@ -119,6 +145,40 @@ export class Simulation implements Stage {
     if (agent === undefined) return;
     agent.addSample(this.nodes[node].clockAt(this.now), features, target);
     this.follow(node, agent, 0);
+  }
+
+  count(from: number, length: number, airtimeMs: number): boolean {
+    if (this.frames >= this.limits.frames) return false;
+    const view = this.liveViews[from];
+    this.frames++;
+    view.frames++;
+    view.bytes += length;
+    view.airtimeMs += airtimeMs;
+    this.options.sent?.(this.now, from, airtimeMs);
+    return true;
+  }
+
+  carry(from: number, to: number, frame: Uint8Array, length: number, delayMinMs: number): void {
+    const { faults } = this;
+    for (let copies = faults.copies(this.now, from, to); copies > 0; copies--) {
+      const flight = this.pool.hold(to, frame, length);
+      faults.damage(flight.bytes, length);
+      this.wheel.set(this.nodes.length + 1 + flight.slot, this.now + Math.max(delayMinMs, faults.delayMs()));
+    }
+  }
+
+  isUp(node: number): boolean {
+    return this.liveViews[node].up;
+  }
+
+  wakeAt(atMs: number): void {
+    this.wheel.set(this.nodes.length, atMs);
+  }
+
+  release(node: number, atMs: number): void {
+    const simulated = this.nodes[node];
+    if (simulated.agent === undefined) return;
+    this.wheel.set(node, Math.max(simulated.timeOf(simulated.agent.nextWake()), atMs, this.now));
   }
 
   private stop(): FleetStatus {
@@ -131,7 +191,7 @@ export class Simulation implements Stage {
     while (this.status === undefined && this.step(untilMs)) {
       if (this.frames >= frames) this.stop();
       if (this.iterations >= iterations) this.closeLastIteration();
-      if (++this.steps % STEPS_BETWEEN_PULSES === 0) this.pulse();
+      if (++this.steps % STEPS_BETWEEN_CHECKS === 0) this.checkProgress();
     }
   }
 
@@ -145,15 +205,16 @@ export class Simulation implements Stage {
   private step(untilMs: number): boolean {
     const entry = this.wheel.take(untilMs);
     if (entry < 0) return false;
-    this.now = this.wheel.takenMs;
+    this.now = this.wheel.takenAt;
     if (entry < this.nodes.length) this.wake(entry);
-    else this.land(entry - this.nodes.length);
+    else if (entry > this.nodes.length) this.land(entry - this.nodes.length - 1);
+    else this.medium.advance(this.now);
     return true;
   }
 
   private wake(node: number): void {
     const { agent } = this.nodes[node];
-    if (agent === undefined) return;
+    if (agent === undefined || !this.medium.admitsTick(this.now, node)) return;
     agent.tick(this.nodes[node].clockAt(this.now));
     // An agent that asks for the same instant again must not hold time still.
     this.follow(node, agent, 1);
@@ -170,20 +231,6 @@ export class Simulation implements Stage {
       this.options.outside?.send(flight.bytes, flight.length);
     }
     this.pool.release(flight);
-  }
-
-  private transmit(from: number, to: number, frame: Uint8Array, length: number): void {
-    if (this.frames >= this.limits.frames) return;
-    const { faults } = this;
-    const view = this.liveViews[from];
-    this.frames++;
-    view.frames++;
-    view.bytes += length;
-    for (let copies = faults.copies(this.now, from, to); copies > 0; copies--) {
-      const flight = this.pool.hold(to, frame, length);
-      faults.damage(flight.bytes, length);
-      this.wheel.set(this.nodes.length + flight.slot, this.now + Math.max(1, faults.delayMs()));
-    }
   }
 
   /** Takes note of what a call of this agent has changed. */
@@ -204,6 +251,7 @@ export class Simulation implements Stage {
     }
 
     this.options.watch?.(this.now, node, agent);
+    this.options.log?.note(this.now, node, standing.status, standing.x);
     if (standing.status !== view.status || standing.memberDigest !== view.memberDigest) {
       simulated.refresh();
       this.judgeNow();
@@ -218,7 +266,7 @@ export class Simulation implements Stage {
     this.status ??= this.judge.settled(this.now, this.liveViews);
   }
 
-  private pulse(): void {
+  private checkProgress(): void {
     const { limits } = this;
     const count =
       (limits.timeMs < Infinity ? this.now : 0) +
@@ -230,15 +278,15 @@ export class Simulation implements Stage {
     } else if (this.steps - this.lastProgress.steps >= STALLED_STEPS) {
       this.stop();
     }
-    this.options.pulse?.(this);
+    this.options.progress?.(this);
   }
 
-  private boot(node: number): void {
+  private powerOn(node: number): void {
     const simulated = this.nodes[node];
     simulated.view.up = true;
     if (node === this.outsideNode) return;
     simulated.boot(this.now, this.options.seed, (to, frame, length) =>
-      this.transmit(node, to, frame, length),
+      this.medium.send(this.now, node, to, frame, length),
     );
     this.wheel.set(node, this.now);
   }

@@ -6,29 +6,29 @@ const HEADS = SLOTS + 1;
 const UNLISTED = -1;
 
 /**
- * Numbered entries, each due at a whole millisecond (Varghese and Lauck). Entries of one millisecond
+ * Numbered entries, each due at a whole tick of some clock (Varghese and Lauck). Entries of one tick
  * leave in the order in which they came. Setting and taking cost the same however many wait, and
  * allocate nothing.
  */
 export class TimingWheel {
   private next = new Int32Array(HEADS).map((_, head) => head);
   private previous = this.next.slice();
-  private dueMs = new Float64Array(HEADS);
+  private dueAt = new Float64Array(HEADS);
   /** A bit for each slot that may hold an entry. */
   private readonly occupied = new Int32Array(SLOTS / 32);
-  private lapStartMs = 0;
+  private lapStart = 0;
   /** No slot before this one holds an entry. */
   private cursor = 0;
 
-  /** Makes `entry` due at `atMs`, in place of any earlier setting. */
-  set(entry: number, atMs: number): void {
+  /** Makes `entry` due at `at`, in place of any earlier setting. */
+  set(entry: number, at: number): void {
     const item = HEADS + entry;
     if (item >= this.next.length) this.grow(item);
     if (this.next[item] !== UNLISTED) {
-      if (this.dueMs[item] === atMs) return;
+      if (this.dueAt[item] === at) return;
       this.unlink(item);
     }
-    this.dueMs[item] = atMs;
+    this.dueAt[item] = at;
     this.link(item);
   }
 
@@ -37,26 +37,26 @@ export class TimingWheel {
     if (item < this.next.length && this.next[item] !== UNLISTED) this.unlink(item);
   }
 
-  /** Removes and returns the first entry that is due by `untilMs`, or −1. Nothing may then be set before that. */
-  take(untilMs: number): number {
-    while (!this.findSlot()) if (!this.beginLap(untilMs)) return -1;
-    if (this.lapStartMs + this.cursor > untilMs) return -1;
+  /** Removes and returns the first entry that is due by `until`, or −1. Nothing may then be set before that. */
+  take(until: number): number {
+    while (!this.findSlot()) if (!this.beginLap(until)) return -1;
+    if (this.lapStart + this.cursor > until) return -1;
     const item = this.next[this.cursor];
     this.unlink(item);
     return item - HEADS;
   }
 
   /** When the entry that `take` has just returned was due. */
-  get takenMs(): number {
-    return this.lapStartMs + this.cursor;
+  get takenAt(): number {
+    return this.lapStart + this.cursor;
   }
 
   /** When the first entry is due; infinite if there is none. */
-  firstDueMs(): number {
-    if (this.findSlot()) return this.lapStartMs + this.cursor;
+  firstDueAt(): number {
+    if (this.findSlot()) return this.lapStart + this.cursor;
     let first = Infinity;
     for (let item = this.next[LATER]; item !== LATER; item = this.next[item]) {
-      first = Math.min(first, this.dueMs[item]);
+      first = Math.min(first, this.dueAt[item]);
     }
     return first;
   }
@@ -74,15 +74,15 @@ export class TimingWheel {
     return false;
   }
 
-  /** Leaps to the first of the later entries, unless that lies beyond `untilMs`. */
-  private beginLap(untilMs: number): boolean {
-    const first = this.firstDueMs();
-    if (first > untilMs || first === Infinity) return false;
-    this.lapStartMs = first;
+  /** Leaps to the first of the later entries, unless that lies beyond `until`. */
+  private beginLap(until: number): boolean {
+    const first = this.firstDueAt();
+    if (first > until || first === Infinity) return false;
+    this.lapStart = first;
     this.cursor = 0;
     for (let item = this.next[LATER]; item !== LATER; ) {
       const following = this.next[item];
-      if (this.dueMs[item] - first < SLOTS) {
+      if (this.dueAt[item] - first < SLOTS) {
         this.unlink(item);
         this.link(item);
       }
@@ -92,7 +92,7 @@ export class TimingWheel {
   }
 
   private link(item: number): void {
-    const head = Math.min(this.dueMs[item] - this.lapStartMs, LATER) | 0;
+    const head = Math.min(this.dueAt[item] - this.lapStart, LATER) | 0;
     if (head < LATER) this.occupied[head >> 5] |= 1 << (head & 31);
     if (head < this.cursor) this.cursor = head;
     const last = this.previous[head];
@@ -110,13 +110,13 @@ export class TimingWheel {
   }
 
   private grow(item: number): void {
-    const { next, previous, dueMs } = this;
+    const { next, previous, dueAt } = this;
     const length = HEADS + 2 * (item - HEADS) + 256;
     this.next = new Int32Array(length).fill(UNLISTED);
     this.previous = new Int32Array(length);
-    this.dueMs = new Float64Array(length);
+    this.dueAt = new Float64Array(length);
     this.next.set(next);
     this.previous.set(previous);
-    this.dueMs.set(dueMs);
+    this.dueAt.set(dueAt);
   }
 }

@@ -68,7 +68,7 @@ function explainAnswer(scenario: Scenario, { parts: [up], selfJudging }: Finding
   return `${holders} ${answer}. It leaves out the data of ${nodeList(scenario, down)}, which crashed.`;
 }
 
-function explainBudget({ solver, stop }: Scenario, findings: Findings): string {
+function explainBudget({ network, solver, stop }: Scenario, findings: Findings): string {
   const { limit, eventsLeft, ownEnd, digits } = findings;
   if (findings.lacksRows) return 'No node that is up has a row, so there is no answer.';
   if (digits !== undefined) {
@@ -87,7 +87,7 @@ function explainBudget({ solver, stop }: Scenario, findings: Findings): string {
   const amount = { time: stop.timeMs / 1000, frames: stop.frames, iterations: stop.iterations }[limit];
   const reached = `its limit of ${limit === 'time' ? `${amount} s` : counted(amount, limit.slice(0, -1))}`;
   if (eventsLeft > 0) {
-    return `The run reached ${reached} with ${eventsLeft} of its events still to come. Raise stop.${limit}.`;
+    return `The run reached ${reached} with ${eventsLeft} of its ${network.startMaxMs > 0 ? 'boots and events' : 'events'} still to come. Raise stop.${limit}.`;
   }
   if (stop.tolerance === 0) return `The run went on to ${reached}, since the tolerance is 0.`;
   return `The run reached ${reached} before the fleet was within ${stop.tolerance} of the optimum. Raise stop.${limit}, loosen stop.tolerance or try another solver.`;

@@ -10,8 +10,8 @@ const HASH_RANGE = 2 ** 31;
  * link and the time alone, so separate processes agree on them without talking.
  */
 export class Faults {
+  readonly arcs: ArcTable;
   private readonly network: Network;
-  private readonly arcs: ArcTable;
   private readonly random: Random;
   private readonly failureKey: number;
   private readonly burstKey: number;

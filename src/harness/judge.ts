@@ -65,6 +65,12 @@ export class Judge {
     return this.partition.up;
   }
 
+  /** Call before the run. These nodes are down until a restart, and `boots` restarts are added to the events. */
+  startWithout(nodes: readonly number[], boots: number): void {
+    for (const node of nodes) this.isUp[node] = false;
+    this.eventsLeft += boots;
+  }
+
   /** Call once for each of the scenario's events, as it happens. */
   apply(event: NetworkEvent): void {
     this.eventsLeft--;
@@ -131,6 +137,7 @@ export class Judge {
   result(status: FleetStatus, now: number, views: readonly NodeView[], seed: number): Result {
     const { scenario, tracked } = this;
     const { cost } = scenario.plans[0].problem;
+    const { radio } = scenario.network;
     const totals = totalsOf(scenario.solver, views);
     const estimates = this.estimatesOf(this.up, views);
     const mean = meanOf(estimates, scenario.variables.length);
@@ -156,15 +163,17 @@ export class Judge {
       seed,
       time: now / 1000,
       ...totals,
+      ...(radio && { airtime: views.reduce((sum, view) => sum + view.airtimeMs, 0) / 1000 }),
       objective: this.holdings.costAt(this.up, mean),
       disagreement: spreadAround(mean, estimates),
       variables: scenario.variables,
-      nodes: views.map(({ x, frames, bytes }, node) => ({
+      nodes: views.map(({ x, frames, bytes, airtimeMs }, node) => ({
         id: scenario.ids[node],
         up: this.isUp[node],
         x: node === this.unseen ? [] : Array.from(x),
         frames,
         bytes,
+        ...(radio && { airtime: airtimeMs / 1000 }),
       })),
       warnings: [...scenario.warnings, ...warningsOf(scenario, findings)],
       ...(digits !== undefined && { digits }),

@@ -12,11 +12,12 @@ export interface NodeView {
   digits: number;
   /** The roster index of its parent in the tree, or −1. */
   parent: number;
-  /** These four are totals over all of the node's boots. */
+  /** These five are totals over all of the node's boots. */
   iterations: number;
   gradients: number;
   frames: number;
   bytes: number;
+  airtimeMs: number;
 }
 
 /** A node that has only just started. */
@@ -34,6 +35,7 @@ export function blankView(dimension: number): NodeView {
     gradients: 0,
     frames: 0,
     bytes: 0,
+    airtimeMs: 0,
   };
 }
 

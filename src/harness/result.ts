@@ -9,6 +9,8 @@ export interface NodeResult {
   /** What this node sent. */
   frames: number;
   bytes: number;
+  /** With `network.radio`: the seconds for which it sent. */
+  airtime?: number;
 }
 
 /** What `sim --json` and `up --json` print. */
@@ -23,6 +25,10 @@ export interface Result {
   iterations: number;
   frames: number;
   bytes: number;
+  /** With `network.radio`: the seconds for which the nodes sent, summed. */
+  airtime?: number;
+  /** With a simulated radio: the frames that an overlap kept from a node that they were for. */
+  collisions?: number;
   /** Evaluations of a node's gradient, over the whole fleet. */
   gradients: number;
   /** The summed cost of the nodes that are up, at the mean of their estimates. */

@@ -1,3 +1,4 @@
+import { Random } from '../math/random.ts';
 import type { NetworkEvent, Scenario } from '../scenario/scenario.ts';
 import type { Judge } from './judge.ts';
 import type { NodeView } from './node-view.ts';
@@ -7,24 +8,53 @@ const TRACKED_ROWS_MAX = 500;
 
 /** Whatever runs the nodes: the simulator, or the supervisor of `up`. */
 export interface Stage {
+  /** Starts a node for the first time, if it is one of the script's `lateNodes`. */
+  boot(node: number): void;
   apply(event: NetworkEvent): void;
   /** Also called for a node that is down, which misses the row. */
   feed(node: number, features: Float64Array, target: number): void;
   views(): readonly NodeView[];
 }
 
-/** What the scenario says will happen, and when: its events and its replayed rows. It keeps the judge told. */
+type Cue = NetworkEvent | { atMs: number; kind: 'boot'; node: number };
+
+/** The nodes that boot after time 0, and when. */
+function drawLateBoots({ ids, network }: Scenario, seed: number): (Cue & { kind: 'boot' })[] {
+  const { startMinMs, startMaxMs } = network;
+  if (startMaxMs === 0) return [];
+  const random = new Random(`start/${seed}`);
+  const drawMs = (): number => startMinMs + Math.round(random.uniform() * (startMaxMs - startMinMs));
+  return ids
+    .map((_, node) => ({ atMs: drawMs(), kind: 'boot' as const, node }))
+    .filter(({ atMs }) => atMs > 0);
+}
+
+/** What the scenario says will happen, and when: boots, events and replayed rows. It keeps the judge told. */
 export class Script {
+  /** The nodes that are down at time 0. The stage starts all others itself. */
+  readonly lateNodes: ReadonlySet<number>;
+  /** In order of time. */
+  private readonly cues: Cue[];
   private readonly scenario: Scenario;
   private readonly judge: Judge;
   private readonly rowCount: number;
   private nextEvent = 0;
   private nextRow = 0;
 
-  constructor(scenario: Scenario, judge: Judge) {
+  constructor(scenario: Scenario, judge: Judge, seed: number) {
     this.scenario = scenario;
     this.judge = judge;
     this.rowCount = judge.replayedRows;
+    const { events } = scenario.network;
+    const drawn = drawLateBoots(scenario, seed);
+    // A crash or a restart that comes first has the last word on whether the node is up.
+    const boots = drawn.filter(
+      ({ atMs, node }) =>
+        !events.some((event) => 'node' in event && event.node === node && event.atMs <= atMs),
+    );
+    this.lateNodes = new Set(drawn.map(({ node }) => node));
+    this.cues = [...boots, ...events].sort((a, b) => a.atMs - b.atMs);
+    judge.startWithout([...this.lateNodes], boots.length);
   }
 
   /** The whole millisecond at which `play` next has something to do; infinite when all is played. */
@@ -38,16 +68,16 @@ export class Script {
       if (this.rowMs() < this.eventMs()) {
         this.playRow(stage);
       } else {
-        const event = this.scenario.network.events[this.nextEvent++];
-        stage.apply(event);
-        this.judge.apply(event);
+        const cue = this.cues[this.nextEvent++];
+        if (cue.kind === 'boot') stage.boot(cue.node);
+        else stage.apply(cue);
+        this.judge.apply(cue.kind === 'boot' ? { ...cue, kind: 'restart' } : cue);
       }
     }
   }
 
   private eventMs(): number {
-    const { events } = this.scenario.network;
-    return this.nextEvent < events.length ? events[this.nextEvent].atMs : Infinity;
+    return this.nextEvent < this.cues.length ? this.cues[this.nextEvent].atMs : Infinity;
   }
 
   private rowMs(): number {

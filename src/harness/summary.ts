@@ -3,6 +3,7 @@ import { counted, grouped, printable } from '../scenario/wording.ts';
 import { meanOf } from './estimates.ts';
 import { byteSize, duration, numeral, percent } from './numerals.ts';
 import type { Result } from './result.ts';
+import { airtimeText } from './traffic-text.ts';
 
 const VARIABLES_SHOWN_MAX = 20;
 
@@ -76,6 +77,7 @@ function factRows(result: Result): Row[] {
       `node ${busiest.id}: ${counted(busiest.frames, 'frame')}, ${byteSize(busiest.bytes)}`,
     ]);
   }
+  if (result.airtime !== undefined) rows.push(['airtime', airtimeText(result)]);
   if (!hasAnswer(result)) return rows;
   rows.push(['objective', numeral(result.objective, 7)]);
   if (test) {

@@ -5,6 +5,7 @@ import { type MixingPlan, type NodePlan, ROUND_SOLVERS, type SolverName } from '
 import { checkFleetSize } from './fleet-size.ts';
 import { Loading } from './loading.ts';
 import { planNetwork } from './network/plan-network.ts';
+import { radioPeriodMs, radioPlansOf } from './network/radio.ts';
 import { Place } from './place.ts';
 import { planProblem } from './problem/plan-problem.ts';
 import { planSamples } from './problem/samples.ts';
@@ -77,11 +78,17 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
   // A device cannot see whether a custom module constrains another node, so every node leaves room.
   const constrained =
     document.problem.kind === 'custom' ? PROJECTING_SOLVERS.includes(solver) : parts[0].constrained;
-  const { mtu } = document.network;
+  const { radio } = network;
+  const mtu = radio?.mtu ?? document.network.mtu;
+  const radios = radio && radioPlansOf(radio, graph);
+  if (radio && document.network.period === undefined) {
+    network.periodMs = Math.max(network.periodMs, radioPeriodMs(radio, graph, solver, variables.length));
+  }
   const method = [
     solver,
     shared.step,
     mixing && [document.solver.weights ?? 'metropolis', mixing[0].consensus],
+    ...(radio ? [radio.settings.kind] : []),
   ];
   const fingerprint = hashText(
     JSON.stringify([ids, variables, document.problem.kind, problem.agreed, constrained, method, mtu]),
@@ -95,6 +102,7 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
         neighbours: graph.neighbours[index],
         periodMs: network.periodMs,
         mtu,
+        ...(radios && { radio: radios[index] }),
         fingerprint,
       },
       problem: { ...parts[index], constrained },

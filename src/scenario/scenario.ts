@@ -1,6 +1,8 @@
 import type { DenseRows, Rows } from '../problems/problem-plan.ts';
+import type { RadioPlan } from '../runtime/radio/radio-plan.ts';
 import type { NodePlan, SolverName } from '../solvers/node-plan.ts';
 import type { TargetRule } from './data/target.ts';
+import type { RadioSection } from './schema/radio-schema.ts';
 
 // Nodes are named here by their place in `Scenario.ids`.
 
@@ -18,12 +20,24 @@ export type NetworkEvent = { atMs: number } & (
   | { kind: 'heal' }
 );
 
+/** One channel that all the nodes share. */
+export interface Radio {
+  settings: RadioSection;
+  mtu: number;
+  /** What the nodes' plans of it have in common. */
+  plan: RadioPlan;
+}
+
 /** The network as it really is. Only the simulator and `up` read this; an agent has its `LinkPlan`. */
 export interface Network {
   arcs: Arc[];
   /** Where each node stands, for the topologies that say. */
   positions?: [x: number, y: number][];
   periodMs: number;
+  radio?: Radio;
+  /** Each node boots at a uniform time between these. */
+  startMinMs: number;
+  startMaxMs: number;
   drop: number;
   duplicate: number;
   corrupt: number;

@@ -1,4 +1,5 @@
 import type { DenseRows, Rows } from '../problems/problem-plan.ts';
+import { airtimeMs } from '../runtime/radio/radio-plan.ts';
 import { createAgent } from '../solvers/create-agent.ts';
 import type { NodePlan, SolverName } from '../solvers/node-plan.ts';
 import type { Scenario } from './scenario.ts';
@@ -35,6 +36,11 @@ export interface Survey {
   /** The columns of a table as the nodes hold them: labels as ±1, and signals as distances. */
   columns: ColumnSurvey[];
   links: { twoWay: number; oneWay: number };
+  /** Times are in seconds. */
+  radio?: { kind: string } & Record<
+    'mtu' | 'period' | 'frameAirtimeMax' | 'dutyCycle' | 'airtimePerHour',
+    number
+  >;
   nodes: NodeSurvey[];
   warnings: string[];
 }
@@ -69,6 +75,19 @@ function surveyColumn(name: string, column: number, parts: DenseRows[]): ColumnS
   return { name, min, mean: sum / total, max };
 }
 
+function surveyRadio({ network: { radio, periodMs } }: Scenario): Survey['radio'] {
+  if (!radio) return undefined;
+  const { settings, mtu, plan } = radio;
+  return {
+    kind: settings.kind,
+    mtu,
+    period: periodMs / 1000,
+    frameAirtimeMax: airtimeMs(plan, mtu) / 1000,
+    dutyCycle: plan.dutyCycle,
+    airtimePerHour: 3600 * plan.dutyCycle,
+  };
+}
+
 /** Builds each node's agent, to state what it needs. */
 export function surveyOf(scenario: Scenario): Survey {
   const { name, variables, solver, only, target = 'distance' } = scenario;
@@ -90,6 +109,7 @@ export function surveyOf(scenario: Scenario): Survey {
     readings: scenario.readings,
     columns: names.map((column, j) => surveyColumn(column, j, parts)),
     links: { twoWay, oneWay: ends.length / 2 - twoWay },
+    radio: surveyRadio(scenario),
     nodes: plans.map((plan) => surveyNode(scenario, plan)),
     warnings: scenario.warnings,
   };

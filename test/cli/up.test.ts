@@ -46,6 +46,14 @@ test.each(SOLVERS.filter((name) => name !== 'epoch'))(
   },
 );
 
+test('real processes boot late, and pace themselves to a radio', async () => {
+  const network = { start: { min: 0.3, max: 0.6 }, radio: { kind: 'uart', bitRate: 100_000 } };
+  const result = await up(writeFleet(2, { network }));
+  expectAnswer(result, optimumOf(1, 2));
+  expect(result.time).toBeGreaterThan(0.3);
+  expect(result.airtime).toBeCloseTo((result.bytes + 3 * result.frames) / 10_000, 9);
+});
+
 test('epoch separates two points at the widest margin on real processes', async () => {
   const data = scratch()('labels.csv');
   writeFileSync(data, 'node,u,y\n1,2,1\n2,-2,-1\n');

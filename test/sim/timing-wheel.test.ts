@@ -24,11 +24,11 @@ test('entries leave in the order of a sorted list, near or months ahead', () => 
         wheel.cancel(entry);
         waiting = waiting.filter(([other]) => other !== entry);
       } else if (kind === 'peek') {
-        expect(wheel.firstDueMs()).toBe(waiting[0]?.[1] ?? Infinity);
+        expect(wheel.firstDueAt()).toBe(waiting[0]?.[1] ?? Infinity);
       } else {
         now += gap;
         const taken = [];
-        for (let next = wheel.take(now); next >= 0; next = wheel.take(now)) taken.push([next, wheel.takenMs]);
+        for (let next = wheel.take(now); next >= 0; next = wheel.take(now)) taken.push([next, wheel.takenAt]);
         expect(taken).toEqual(waiting.filter(([, at]) => at <= now));
         waiting = waiting.filter(([, at]) => at > now);
       }

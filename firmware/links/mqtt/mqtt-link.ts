@@ -1,4 +1,5 @@
 import type { MqttClient } from 'mqtt';
+import { BROADCAST } from '../../../src/runtime/radio/radio-plan.ts';
 import { FaultLog } from '../../node/fault-log.ts';
 import type { LinkContext } from '../link-kind.ts';
 import type { Transport } from '../transport.ts';
@@ -88,6 +89,7 @@ export class MqttLink implements Transport {
   }
 
   send(to: number, frame: Uint8Array, length: number): void {
+    if (to === BROADCAST) for (const neighbour of this.outboxes.keys()) this.send(neighbour, frame, length);
     const topic = this.outboxes.get(to);
     if (this.unheard.get(to) === Number.POSITIVE_INFINITY) this.unheard.set(to, performance.now());
     // MQTT.js keeps a reference until the socket drains, and the agent reuses this buffer.

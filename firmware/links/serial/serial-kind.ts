@@ -19,6 +19,7 @@ export function portLink(port: PortPlan, neighbourCount: number): PlannedLink {
   const exchangeMs = (1000 * EXCHANGE_BITS) / Math.min(baud, airRate);
   return {
     peers,
+    isSerial: true,
     retryMsMin: Math.ceil(exchangeMs * (stations ? 2 * stations : 1)),
     async open({ neighbours, frameBytesMax, deliver, probe, log }) {
       const { SerialLine } = await import('./serial-line.ts');

@@ -1,3 +1,5 @@
+import type { RadioPlan } from '../radio/radio-plan.ts';
+
 export interface NeighbourPlan {
   /** The neighbour's place in the roster, which is its address in frames. */
   index: number;
@@ -20,6 +22,8 @@ export interface LinkPlan {
   periodMs: number;
   /** The longest frame in bytes; left out, there is no limit. */
   mtu?: number;
+  /** With `network.radio`: all its neighbours share one channel. */
+  radio?: RadioPlan;
   /** A 31-bit digest of all that nodes must agree on, the `mtu` too. A neighbour with another is refused. */
   fingerprint: number;
 }

@@ -7,8 +7,11 @@ import { counted, grouped, listed, quote } from '../wording.ts';
 import { planEvents } from './events.ts';
 import { Graph } from './graph.ts';
 import { readLinkTable } from './link-table.ts';
+import { planRadio } from './radio.ts';
 import { Roster } from './roster.ts';
 import { drawGeometric, type Edge, layOut } from './topology.ts';
+
+const PERIOD_S = 0.1;
 
 interface LinkedNodes {
   roster: Roster;
@@ -90,7 +93,10 @@ export function planNetwork(
 ): LinkedNodes & { network: Network } {
   const { roster, graph, positions } = wire(section, place, loading);
   const { drop, duplicate, corrupt, delay, linkFailure, burst, clockDrift } = section;
-  if (delay.min > delay.max) throw place.at('delay').error(`min (${delay.min}) is above max (${delay.max}).`);
+  for (const key of ['delay', 'start'] as const) {
+    const { min, max } = section[key];
+    if (min > max) throw place.at(key).error(`min (${min}) is above max (${max}).`);
+  }
   const apart = graph
     .parts('any')
     .slice(1)
@@ -105,7 +111,10 @@ export function planNetwork(
   const network: Network = {
     arcs: graph.arcs,
     positions,
-    periodMs: Math.round(1000 * section.period),
+    periodMs: Math.round(1000 * (section.period ?? PERIOD_S)),
+    radio: section.radio && planRadio(section.radio, section.mtu, place),
+    startMinMs: Math.round(1000 * section.start.min),
+    startMaxMs: Math.round(1000 * section.start.max),
     drop,
     duplicate,
     corrupt,

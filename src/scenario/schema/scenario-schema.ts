@@ -5,6 +5,7 @@ import { LIMITS } from '../limits.ts';
 import type { Key, Place } from '../place.ts';
 import { quote } from '../wording.ts';
 import { problemKinds } from './problem-schema.ts';
+import { MTU_MIN, radio } from './radio-schema.ts';
 import {
   chance,
   choice,
@@ -40,29 +41,29 @@ const event = section({
   heal: v.optional(v.pipe(flag, v.value(true, 'expected true.'))),
 });
 
-const delayRange = section({ min: v.optional(nonNegative, 0), max: nonNegative });
-const fixedDelay = v.pipe(
+const timeRange = section({ min: v.optional(nonNegative, 0), max: nonNegative });
+const fixedTime = v.pipe(
   nonNegative,
   v.transform((seconds) => ({ min: seconds, max: seconds })),
 );
+const uniformTime = v.lazy((input) => (isMapping(input) ? timeRange : fixedTime));
 
 const networkKeys = {
   topology: v.optional(choice(TOPOLOGIES)),
   nodes: v.optional(v.lazy((input) => (Array.isArray(input) ? list(word) : whole(1, LIMITS.nodes)))),
   radius: v.optional(positive),
   links: v.optional(word),
-  period: v.optional(duration, 0.1),
+  period: v.optional(duration),
+  radio: v.optional(radio),
+  start: v.optional(uniformTime, 0),
   drop: v.optional(chance, 0),
   duplicate: v.optional(chance, 0),
   corrupt: v.optional(chance, 0),
-  delay: v.optional(
-    v.lazy((input) => (isMapping(input) ? delayRange : fixedDelay)),
-    { min: 0.001, max: 0.01 },
-  ),
+  delay: v.optional(uniformTime, { min: 0.001, max: 0.01 }),
   linkFailure: v.optional(fraction, 0),
   burst: v.optional(section({ share: fraction, length: duration })),
   clockDrift: v.optional(fraction, 0),
-  mtu: v.optional(whole(48, 2 ** 30)),
+  mtu: v.optional(whole(MTU_MIN, 2 ** 30)),
   events: orEmpty(list(event), []),
 };
 
