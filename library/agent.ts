@@ -4,10 +4,13 @@ import { PacedAgent } from '../src/runtime/radio/paced-agent.ts';
 import { BROADCAST } from '../src/runtime/radio/radio-plan.ts';
 import { TransmitQueue } from '../src/runtime/radio/transmit-queue.ts';
 import type { NodeStatus } from '../src/runtime/status.ts';
-import { targetOf } from '../src/scenario/data/target.ts';
+import { LiveColumn } from '../src/scenario/data/live-column.ts';
 import { InputError } from '../src/scenario/input-error.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
+import { quote } from '../src/scenario/wording.ts';
 import { createAgent } from '../src/solvers/create-agent.ts';
+
+const WARNINGS_MAX = 1000;
 
 export interface AgentOptions {
   /** Carries a frame to the neighbour with this id, or loses it. The frame is yours to keep. */
@@ -37,7 +40,7 @@ export interface Agent {
   tick(now: number): void;
   /** Takes a frame from any neighbour. A bad one is dropped. */
   receive(now: number, frame: Uint8Array): void;
-  /** Adds a row to the window of a scenario with `samples`. False, and left out, if a value is not finite. */
+  /** Adds a row to the window of a scenario with `samples`. False if the rules for rows leave it out. */
   addSample(now: number, features: readonly number[], target: number | string): boolean;
   /** Learns the constraint a·x ≤ b, in a scenario with `problem.revealed`. */
   reveal(now: number, a: readonly number[], b: number): void;
@@ -72,6 +75,12 @@ export function startAgent(scenario: Scenario, index: number, options: AgentOpti
   const queue: TransmitQueue | undefined =
     radio && new TransmitQueue(plan.links, radio, agent.frameBytesMax, bootSeed);
   const timed = queue ? new PacedAgent(agent, queue, post) : agent;
+  const { samples, warnings } = scenario;
+  const warn = (warning: string): void => {
+    const line = `node ${quote(plan.id)}: ${warning}`;
+    if (warnings.length < WARNINGS_MAX && !warnings.includes(line)) warnings.push(line);
+  };
+  const columns = samples?.columns.map((_, i) => new LiveColumn(samples, i, { warn })) ?? [];
   let latest = 0;
   let earlierAirtimeMs = 1000 * airtime;
 
@@ -107,10 +116,16 @@ export function startAgent(scenario: Scenario, index: number, options: AgentOpti
     tick: (now) => call(now, (ms) => timed.tick(ms)),
     receive: (now, frame) => void call(now, (ms) => agent.receive(ms, frame)),
     addSample(now, features, target) {
-      const { samples } = scenario;
       if (!samples) throw new InputError(`${scenario.file} has no "samples" section, so it takes no rows.`);
       insistOnLength('features', features, samples.columns.length - 1);
-      return call(now, (ms) => agent.addSample(ms, features, targetOf(samples.target, target)));
+      const row = [...features, target].map((reading, i) => {
+        const entry = columns[i].read(reading);
+        if (typeof entry === 'number') return entry;
+        warn(`a row was left out, as ${quote(samples.columns[i])} ${entry}.`);
+        return Number.NaN;
+      });
+      // The core refuses a row that is not finite.
+      return call(now, (ms) => agent.addSample(ms, row.slice(0, -1), row[features.length]));
     },
     reveal(now, a, b) {
       if (!plan.problem.revealedMax) {

@@ -21,6 +21,7 @@ import { StatePacer } from './state-pacer.ts';
 export interface Part {
   readonly fault?: string;
   readonly faults?: NodeState['sensorFaults'];
+  readonly leftOut?: number;
   statePublished?(state: NodeState): void;
   close?(): void | Promise<void>;
 }
@@ -211,6 +212,7 @@ export class Device {
         foreign: foreign + this.misaddressed,
         stale,
         samples: this.samples,
+        leftOut: this.parts.reduce((sum, { leftOut = 0 }) => sum + leftOut, 0),
       },
       airtime: this.radio?.state(this.loop.now),
       boot: this.boot,

@@ -37,9 +37,9 @@ export interface NodeState {
   sensorFaults: { column: string; fault: string }[];
   /** Every other fault of the node itself: a port, the checkpoint, the log, a duplicate id. */
   faults: string[];
-  /** Since this boot. `frames` and `bytes` were sent; `samples` are rows taken into the window. */
+  /** Since this boot. `frames` and `bytes` were sent; `samples` are rows taken into the window, and `leftOut` bad ones. */
   counters: Record<
-    'iterations' | 'frames' | 'bytes' | 'received' | 'damaged' | 'foreign' | 'stale' | 'samples',
+    'iterations' | 'frames' | 'bytes' | 'received' | 'damaged' | 'foreign' | 'stale' | 'samples' | 'leftOut',
     number
   >;
   /**

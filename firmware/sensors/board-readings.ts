@@ -4,7 +4,6 @@ import { ReopeningPort } from '../links/serial/reopening-port.ts';
 import type { Log } from '../links/transport.ts';
 import type { Sensor } from './sensor.ts';
 
-const FIRMATA_BAUD = 57_600;
 /** A board that leaves a sensor silent for this long is opened afresh, which also resets most Arduinos. */
 const SILENCE_MS_MAX = 15_000;
 
@@ -28,24 +27,30 @@ export type BoardNews =
  */
 export class BoardReadings {
   private readonly path: string;
+  private readonly baud: number;
   private readonly job: BoardJob;
   private readonly sensors: Sensor[];
   private readonly log: Log;
   private readonly port: ReopeningPort;
   private worker: Worker | undefined;
+  /** A board that is set up again and again for one dead sensor is called ready only once. */
+  private isAnnounced = false;
+  private hasRead = false;
   private watchdog: NodeJS.Timeout | undefined;
 
   /** `sensors` go with `job.sources`. */
-  constructor(path: string, job: BoardJob, sensors: Sensor[], log: Log) {
+  constructor({ path, baud }: { path: string; baud: number }, job: BoardJob, sensors: Sensor[], log: Log) {
     this.path = path;
+    this.baud = baud;
     this.job = job;
     this.sensors = sensors;
     this.log = log;
-    this.port = new ReopeningPort(path, FIRMATA_BAUD, {
+    this.port = new ReopeningPort(path, baud, {
       opened: () => this.startWorker(),
       // A Buffer is a view of a pool, all of which would be copied.
       received: (bytes) => this.worker?.postMessage(new Uint8Array(bytes)),
       lost: (reason) => {
+        if (this.hasRead) this.isAnnounced = this.hasRead = false;
         void this.stopWorker();
         for (const sensor of sensors) sensor.fail(`cannot be read: the board at ${path} ${reason}`);
       },
@@ -71,17 +76,23 @@ export class BoardReadings {
       if (news.kind === 'write') return this.port.write(Buffer.from(news.bytes));
       if (news.kind === 'ready') {
         isReady = true;
-        return this.log(`the board at ${this.path} is ready`);
+        if (!this.isAnnounced) this.log(`the board at ${this.path} is ready`);
+        this.isAnnounced = true;
+        return;
       }
       if (news.kind === 'fault') return this.sensors[news.source].fail(news.fault);
       heard.add(news.source);
+      this.hasRead = true;
       this.sensors[news.source].read(news.reading);
     });
     worker.on('error', ({ message }: Error) => {
       if (worker === this.worker) this.port.reopen(`failed: ${message}`);
     });
     this.watchdog = setInterval(() => {
-      if (!isReady) this.port.reopen(`does not answer; it needs StandardFirmata, at ${FIRMATA_BAUD} baud`);
+      if (!isReady)
+        this.port.reopen(
+          `does not answer; it needs StandardFirmata or ConfigurableFirmata, at the ${this.baud} baud of samples.baud`,
+        );
       else if (heard.size < this.sensors.length) this.restart();
       heard.clear();
     }, SILENCE_MS_MAX);

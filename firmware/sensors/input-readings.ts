@@ -23,8 +23,8 @@ export function followInput(
     const row = line === undefined ? `is over ${LINE_BYTES_MAX} bytes long` : rows.read(line);
     if (row === undefined) return;
     all.forEach((sensor, i) => {
-      if (typeof row === 'string') sensor.fail(`(line ${lines}) ${row}`);
-      else sensor.read(row[i], `(line ${lines}) `);
+      if (typeof row === 'string') sensor.refuse(`(line ${lines}) ${row}`);
+      else sensor.read(row[i], { where: `(line ${lines}) ` });
     });
     if (takeRow()) taken++;
     else if (leftOut++ === 0) firstLeftOut = lines;

@@ -3,7 +3,7 @@ import { cellOf, Form, readNumber } from '../../src/scenario/data/text/cell.ts';
 import { namesOf } from '../../src/scenario/data/text/header.ts';
 import { DELIMITERS, type Delimiter, fieldsOf, isDecoration } from '../../src/scenario/data/text/records.ts';
 import { counted, listed, quote } from '../../src/scenario/wording.ts';
-import { fieldOf, parseJson } from './json-field.ts';
+import { fieldOf, jsonLength, parseJson } from './json-field.ts';
 
 /** R puts a quoted row number before each row, and no name for it in the header. */
 const ROW_LABEL = /^"\d+"/;
@@ -42,7 +42,8 @@ export class InputRows {
     // A loss of power leaves zeros where the end of one row and the start of another should be.
     if (/[^\0]\0+[^\0]/.test(line)) return 'was cut off';
     if (line.trimStart().startsWith('{')) {
-      const json = parseJson(line);
+      // What follows the JSON is ignored, which must not befall a second row.
+      const json = /^\s*\{\s*"/.test(line.slice(jsonLength(line))) ? undefined : parseJson(line);
       return json === undefined ? 'is not whole JSON' : this.columns.map((column) => fieldOf(json, column));
     }
     const cells = this.cellsOf(line);
@@ -67,7 +68,7 @@ export class InputRows {
   }
 
   private readingsOf(cells: string[], delimiter: Delimiter): Row {
-    const numbers = cells.map(readNumber).map((number) => (number?.unit === '' ? number : undefined));
+    const numbers = cells.map(readNumber);
     const has = (form: number): boolean => numbers.some((number) => number?.form === form);
     if (has(Form.point)) this.mark = 'point';
     else if (has(Form.comma)) this.mark = 'comma';
@@ -77,7 +78,10 @@ export class InputRows {
     const thousands = this.mark && (this.mark === 'point' ? Form.commaOrThousands : Form.pointOrThousands);
     return numbers.map((number, i) => {
       if (!number) return cells[i];
-      return number.form === thousands ? Math.round(1000 * number.value) : number.value;
+      const value = number.form === thousands ? Math.round(1000 * number.value) : number.value;
+      // The column judges a unit, and a label such as "2a" must stay as it is.
+      if (number.unit === '') return value;
+      return number.form === Form.whole ? cells[i] : `${value} ${number.unit}`;
     });
   }
 

@@ -1,7 +1,6 @@
 import type { Readable } from 'node:stream';
 import type { MqttClient } from 'mqtt';
-import { type TargetRule, targetOf } from '../../src/scenario/data/target.ts';
-import { loneNumber } from '../../src/scenario/data/text/cell.ts';
+import { LiveColumn } from '../../src/scenario/data/live-column.ts';
 import { InputError } from '../../src/scenario/input-error.ts';
 import type { SampleSource, Samples } from '../../src/scenario/scenario.ts';
 import { printable, quote, suggest } from '../../src/scenario/wording.ts';
@@ -10,7 +9,8 @@ import type { Log } from '../links/transport.ts';
 import type { NodeState } from '../node/node-state.ts';
 import type { BoardSource } from './board-readings.ts';
 import { Sensor } from './sensor.ts';
-import { followTopic } from './topic-readings.ts';
+import { SensorLog } from './sensor-log.ts';
+import type { TopicColumn } from './topic-readings.ts';
 
 /** Battery sensors report on change, and otherwise only every few minutes. */
 const TOPIC_AGE_MS_MAX = 900_000;
@@ -19,8 +19,6 @@ const INPUT_AGE_MS_MIN = 10_000;
 /** Firmata's own default, and as fast as 57,600 baud carries every pin. */
 const BOARD_INTERVAL_MS_MIN = 19;
 const BOARD_INTERVAL_MS_MAX = 500;
-/** A fault that comes and goes is logged no more often than this. */
-const RETELL_MS = 60_000;
 /** The classes of johnny-five that measure. The others would drive their pins. */
 const DEVICES =
   'Accelerometer Altimeter Barometer Compass GPS Gyro Hygrometer IMU Joystick Light Motion Multi Orientation Proximity Sensor Thermometer'.split(
@@ -50,10 +48,14 @@ class Sampler {
   private readonly options: SamplerOptions;
   private readonly sensors = new Map<string, Sensor>();
   private readonly closers: (() => unknown)[] = [];
-  private readonly told = new Map<string, { at: number; isOver: boolean }>();
+  private readonly topics: TopicColumn[] = [];
+  private readonly faultLog: SensorLog;
+  /** The rows that a bad reading has kept out of the window. */
+  leftOut = 0;
 
   constructor(options: SamplerOptions) {
     this.options = options;
+    this.faultLog = new SensorLog(options.log);
     const { samples } = options;
     for (const column of samples.columns) {
       this.sensors.set(column, this.sensorFor(column, samples.sources.get(column)));
@@ -65,7 +67,11 @@ class Sampler {
   }
 
   async start(): Promise<void> {
-    const { samples, board, input, log } = this.options;
+    const { samples, board, client, input, log } = this.options;
+    if (client && this.topics.length > 0) {
+      const { followTopics } = await import('./topic-readings.ts');
+      followTopics(client, this.topics);
+    }
     const piped = new Map([...this.sensors].filter(([column]) => !samples.sources.has(column)));
     const sources: BoardSource[] = [];
     const wired: Sensor[] = [];
@@ -83,7 +89,12 @@ class Sampler {
         Math.max(samples.everyMs >> 2, BOARD_INTERVAL_MS_MIN),
         BOARD_INTERVAL_MS_MAX,
       );
-      const readings = new BoardReadings(board, { sources, intervalMs }, wired, log);
+      const readings = new BoardReadings(
+        { path: board, baud: samples.baud },
+        { sources, intervalMs },
+        wired,
+        log,
+      );
       this.closers.push(() => readings.close());
     }
     if (piped.size > 0) {
@@ -102,6 +113,7 @@ class Sampler {
   private takeRow(): boolean {
     this.tellFaults();
     const sensors = [...this.sensors.values()];
+    if (sensors.some(({ isRefused }) => isRefused)) this.leftOut++;
     if (!sensors.every(({ isReady }) => isReady)) return false;
     const row = sensors.map((sensor) => sensor.take());
     this.options.add(row.slice(0, -1), row[row.length - 1]);
@@ -109,36 +121,39 @@ class Sampler {
   }
 
   private tellFaults(): void {
-    const now = performance.now();
     for (const [column, { fault, isAwaited }] of this.sensors) {
-      const told = this.told.get(column);
-      if (fault && !isAwaited && (!told || (told.isOver && now - told.at > RETELL_MS))) {
-        this.options.log(`no rows are taken without ${quote(column)}: ${printable(fault)}`);
-        this.told.set(column, { at: now, isOver: false });
-      } else if (!fault && told && !told.isOver) {
-        this.options.log(`${quote(column)} is being read again`);
-        told.isOver = true;
-      }
+      if (!isAwaited) this.faultLog.note(column, fault);
     }
   }
 
+  /** `key` names the scenario's key in a refusal. */
+  private ownTopic(template: string, key: string): string {
+    const topic = template.replaceAll('{node}', () => this.options.id);
+    if (isPlainTopic(topic)) return topic;
+    throw new InputError(`${key}: ${quote(topic)} must name one topic, without + or #.`);
+  }
+
   private sensorFor(column: string, source: SampleSource | undefined): Sensor {
-    const { samples, id, board, client } = this.options;
+    const { samples, board, client, log } = this.options;
     const place = `samples.columns.${printable(column)}`;
-    const convert = converter(source, column === samples.columns.at(-1) ? samples.target : undefined);
+    const warn = (warning: string): void => log(`warning: ${warning}`);
+    const live = new LiveColumn(samples, samples.columns.indexOf(column), {
+      scale: source?.scale,
+      offset: source?.offset,
+      warn,
+    });
+    const convert = (reading: unknown): number | string => live.read(reading);
     if (!source) {
       const maxAgeMs = Math.max(INPUT_AGE_MS_MIN, 3 * samples.everyMs);
       return new Sensor({ origin: 'standard input', maxAgeMs, lasting: false, convert });
     }
     if (source.kind === 'topic') {
       if (!client) throw new InputError(`${place}: a topic needs --mqtt URL.`);
-      const topic = source.topic.replaceAll('{node}', () => id);
-      if (!isPlainTopic(topic)) {
-        throw new InputError(`${place}.topic: ${quote(topic)} must name one topic, without + or #.`);
-      }
+      const topic = this.ownTopic(source.topic, `${place}.topic`);
+      const availability = source.availability?.map((will) => this.ownTopic(will, `${place}.availability`));
       const maxAgeMs = source.maxAgeMs ?? TOPIC_AGE_MS_MAX;
       const sensor = new Sensor({ origin: `the topic ${topic}`, maxAgeMs, lasting: true, convert });
-      followTopic(client, { column, topic, field: source.field, sensor });
+      this.topics.push({ column, topic, field: source.field, availability, sensor });
       return sensor;
     }
     if (board === undefined) throw new InputError(`${place}: a ${source.kind} needs --board PATH.`);
@@ -151,16 +166,4 @@ class Sampler {
       source.kind === 'pin' ? `pin ${source.pin}` : `the ${source.controller ?? source.device}${where}`;
     return new Sensor({ origin, maxAgeMs: BOARD_AGE_MS_MAX, lasting: false, convert });
   }
-}
-
-function converter(source: SampleSource | undefined, target?: TargetRule): (reading: unknown) => number {
-  const { scale, offset } = source ?? { scale: 1, offset: 0 };
-  return (reading) => {
-    if (!['number', 'string', 'boolean'].includes(typeof reading)) return Number.NaN;
-    const number = typeof reading === 'string' ? loneNumber(reading) : Number(reading);
-    const value = scale * number + offset;
-    if (!target) return value;
-    if (Number.isFinite(value)) return targetOf(target, value);
-    return typeof reading === 'string' ? targetOf(target, reading) : Number.NaN;
-  };
 }

@@ -1,4 +1,5 @@
-const FIRST_READING_MS = 10_000;
+/** Longer than it takes to find a board silent, so that the log gives that cause alone. */
+const FIRST_READING_MS = 20_000;
 const NOTHING_YET = 'has given no reading yet';
 
 export interface SensorOptions {
@@ -8,8 +9,8 @@ export interface SensorOptions {
   maxAgeMs: number;
   /** Whether a reading stands until the next, as on a topic that is published on change. */
   lasting: boolean;
-  /** NaN for what is no reading. */
-  convert(reading: unknown): number;
+  /** The value, or why the reading is none. */
+  convert(reading: unknown): number | string;
 }
 
 /** One column's latest reading, or why there is none. A fault never quotes a reading, as it is published. */
@@ -19,6 +20,10 @@ export class Sensor {
   private readAt = performance.now();
   private unused = false;
   private trouble: string | undefined = NOTHING_YET;
+  /** Becomes the trouble once the latest reading has made its row. */
+  private nextTrouble: string | undefined;
+  /** The trouble is that the latest reading was bad, and not that there is none. */
+  isRefused = false;
 
   constructor(options: SensorOptions) {
     this.options = options;
@@ -42,22 +47,41 @@ export class Sensor {
   }
 
   /** `where` opens the account of a fault. */
-  read(reading: unknown, where = ''): void {
-    this.value = this.options.convert(reading);
-    this.readAt = performance.now();
+  read(reading: unknown, { where = '', ageMs = 0 } = {}): void {
+    const value = this.options.convert(reading);
+    if (typeof value === 'string') {
+      this.refuse(`${where}${value}`);
+      return;
+    }
+    this.value = value;
+    this.readAt = performance.now() - ageMs;
     this.unused = true;
-    if (Number.isFinite(this.value)) this.trouble = undefined;
-    else if ((reading ?? '') === '') this.fail(`${where}gave no value`);
-    else this.fail(`${where}gave a value that is not a finite number`);
+    this.trouble = this.nextTrouble = undefined;
+    this.isRefused = false;
   }
 
   /** Voids the latest reading. `trouble` continues a sentence about the origin. */
   fail(trouble: string): void {
     this.trouble = trouble;
+    this.nextTrouble = undefined;
+    this.isRefused = false;
+  }
+
+  /** As `fail`, where something did arrive and is bad. */
+  refuse(trouble: string): void {
+    this.fail(trouble);
+    this.isRefused = true;
+  }
+
+  /** As `fail`, but a sound reading that has made no row yet still makes one. */
+  failAfterUse(trouble: string): void {
+    if (this.unused && this.fault === undefined) this.nextTrouble = trouble;
+    else this.fail(trouble);
   }
 
   take(): number {
     this.unused = false;
+    if (this.nextTrouble) this.fail(this.nextTrouble);
     return this.value;
   }
 }

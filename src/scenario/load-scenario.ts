@@ -8,7 +8,7 @@ import { planNetwork } from './network/plan-network.ts';
 import { radioPeriodMs, radioPlansOf } from './network/radio.ts';
 import { Place } from './place.ts';
 import { planProblem } from './problem/plan-problem.ts';
-import { planSamples } from './problem/samples.ts';
+import { planSamples, probeColumns } from './problem/samples.ts';
 import type { Network, Scenario } from './scenario.ts';
 import { readDocument } from './schema/read-document.ts';
 import { checkDocument, type SolverSection, solverName } from './schema/scenario-schema.ts';
@@ -59,7 +59,13 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
   const { roster, graph, network } = planNetwork(document.network, place.at('network'), loading);
   const { ids } = roster;
   const only = options.only === undefined ? undefined : roster.require(options.only, place.at('network'));
-  const fleet = { roster, loading, only, window: document.samples?.window };
+  const fleet = {
+    roster,
+    loading,
+    only,
+    window: document.samples?.window,
+    probes: probeColumns(document.samples),
+  };
   const problem = await planProblem(document.problem, place.at('problem'), fleet);
   const { variables, parts } = problem;
 
@@ -122,7 +128,7 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     plans,
     network,
     stop,
-    samples: document.samples && planSamples(document.samples, problem, place.at('samples')),
+    samples: document.samples && planSamples(document.samples, problem, place.at('samples'), loading),
     test: problem.test,
     lambda: solver === 'grp' && only === undefined ? gossipLambda(ids.length, network.arcs) : undefined,
     readings: loading.readings,

@@ -1,6 +1,7 @@
 import type { DenseRows, Rows } from '../problems/problem-plan.ts';
 import type { RadioPlan } from '../runtime/radio/radio-plan.ts';
 import type { NodePlan, SolverName } from '../solvers/node-plan.ts';
+import type { ColumnRule } from './data/column-rule.ts';
 import type { TargetRule } from './data/target.ts';
 import type { RadioSection } from './schema/radio-schema.ts';
 
@@ -68,18 +69,35 @@ export type SampleSource =
       device: string;
       controller?: string;
       pin?: string;
+      pins?: string[] | Map<string, string>;
+      /** On I²C the chip's address, and on 1-Wire its serial number. */
+      address?: number;
+      /** The volts at which an analog pin reads full scale. */
+      aref?: number;
       read: string;
       scale: number;
       offset: number;
     }
-  /** `{node}` in the topic stands for the node's id. */
-  | { kind: 'topic'; topic: string; field?: string; maxAgeMs?: number; scale: number; offset: number };
+  /** `{node}` in the topic stands for the node's id. `availability` replaces the usual topics of wills. */
+  | {
+      kind: 'topic';
+      topic: string;
+      field?: string;
+      maxAgeMs?: number;
+      availability?: string[];
+      scale: number;
+      offset: number;
+    };
 
 export interface Samples {
   everyMs: number;
   window: number;
   /** The columns that make up a row: the features or position, then the target. */
   columns: string[];
+  /** One for each column. */
+  rules: ColumnRule[];
+  /** Of the Firmata board's port. */
+  baud: number;
   /** A column without a source comes from standard input. */
   sources: Map<string, SampleSource>;
   target: TargetRule;

@@ -1,4 +1,5 @@
 import type { Place } from '../place.ts';
+import type { ColumnRule } from './column-rule.ts';
 
 /** A column that a scenario asks of a table. */
 export interface Column {
@@ -11,6 +12,8 @@ export interface Column {
   share?: boolean;
   /** For a column of ids or labels: whether a cell holds one. */
   holds?(word: string): boolean;
+  /** For a column of readings: which of its values are none. */
+  rule?: ColumnRule;
   /** What to do when most cells cannot be read. */
   advice?: string;
 }

@@ -1,6 +1,7 @@
 import { cellOf, isMissing, loneNumber } from './text/cell.ts';
 
-function labelValue(label: string): number {
+/** The number for which a label stands, or NaN for a word. */
+export function labelValue(label: string): number {
   if (/^[yt]$/i.test(label)) return 1;
   return /^[nf]$/i.test(label) ? 0 : loneNumber(label);
 }

@@ -4,9 +4,12 @@ import type { Place } from '../place.ts';
 import { counted, listed, quote } from '../wording.ts';
 import type { Column } from './column.ts';
 import { NumberReader, WordReader } from './column-readers.ts';
+import { PLAIN_RULE } from './error-codes.ts';
 import { RowCollector } from './row-collector.ts';
-import { endInTotal, rowsWithErrorCodes } from './suspect-rows.ts';
+import { screenColumn } from './screen-column.ts';
+import { endInTotal } from './suspect-rows.ts';
 import { Table } from './table.ts';
+import { loneNumber } from './text/cell.ts';
 import { settleDecimalMarks } from './text/decimal-mark.ts';
 import { findHeader, type Header } from './text/header.ts';
 import { type Layout, layoutOf } from './text/layout.ts';
@@ -41,16 +44,28 @@ function headOf(lines: Iterable<Line>): Line[] {
   return head;
 }
 
-/** Marks the rows that read as numbers and are error codes or totals. */
+/** A label that is a word gives NaN, which no rule rejects. */
+function numbersOf(reader: NumberReader | WordReader): Float64Array {
+  if (reader instanceof NumberReader) return reader.values.view();
+  const numbers = reader.words.map(loneNumber);
+  return Float64Array.from(reader.values.view(), (word) => numbers[word]);
+}
+
+/** Marks the rows that read as numbers and are out of range, error codes or totals. */
 function findFalseRows(collector: RowCollector, numbers: NumberReader[]): Uint8Array {
   const lines = collector.lines.view();
   const dropped = new Uint8Array(lines.length);
-  for (const { column, values } of numbers) {
-    const view = values.view();
-    for (const row of rowsWithErrorCodes(view).filter((found) => !dropped[found])) {
-      collector.omissions.add(lines[row], `for an error code in ${quote(column.name)}`, ` (${view[row]})`);
-      dropped[row] = 1;
-    }
+  for (const reader of collector.readers) {
+    const { name, rule } = reader.column;
+    if (reader instanceof WordReader && !rule) continue;
+    const values = numbersOf(reader);
+    screenColumn(name, rule ?? PLAIN_RULE, values, {
+      leaveOut(row, reason) {
+        if (!dropped[row]) collector.omissions.add(lines[row], reason, ` (${values[row]})`);
+        dropped[row] = 1;
+      },
+      doubt: (row, doubt) => rule && collector.doubts.push([lines[row], doubt]),
+    });
   }
   const last = lines.length - 1;
   if (dropped[last] === 0 && endInTotal(numbers.map((reader) => reader.values.view()))) {

@@ -1,25 +1,6 @@
 // Rows that read as sound numbers and are not readings all the same.
 
-/** What loggers and instruments write for a failed reading. */
-const ERROR_CODES = new Set([
-  -127, -999, -999.9, -6999, -7999, -9999, -9999.9, -99999, 6999, 7999, 9999, 99999, 9.9e37,
-]);
 const ROWS_TO_BE_SURE = 10;
-
-/** The rows that hold an error code, where no real value of the column comes halfway to it. */
-export function rowsWithErrorCodes(values: Float64Array): number[] {
-  const rows: number[] = [];
-  let [least, most] = [0, 0];
-  for (let row = 0; row < values.length; row++) {
-    if (ERROR_CODES.has(values[row])) {
-      rows.push(row);
-    } else {
-      least = Math.min(least, values[row]);
-      most = Math.max(most, values[row]);
-    }
-  }
-  return rows.filter((row) => values[row] < 2 * least || values[row] > 2 * most);
-}
 
 /** Whether the last row holds the sum of those above, in every column. */
 export function endInTotal(columns: Float64Array[]): boolean {

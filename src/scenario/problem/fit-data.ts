@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { DenseRows, Rows, SparseRows } from '../../problems/problem-plan.ts';
-import { sideOf } from '../data/labels.ts';
+import { labelValue, sideOf } from '../data/labels.ts';
 import { readLibsvm } from '../data/libsvm.ts';
 import { readTable } from '../data/read-table.ts';
 import { pickRows, withWidth } from '../data/rows.ts';
@@ -8,8 +8,10 @@ import type { TargetRule } from '../data/target.ts';
 import type { Place } from '../place.ts';
 import type { ProblemOf } from '../schema/problem-schema.ts';
 import { grouped, nearest, quote } from '../wording.ts';
+import { withRules } from './column-rules.ts';
 import { dealRows, isPerNode, pathFor } from './deal-rows.ts';
 import type { Fleet, FleetProblem } from './fleet-problem.ts';
+import { LabelCensus } from './label-census.ts';
 import { dealCostRows, numberColumns, type RowShape, rowsOf } from './table-rows.ts';
 
 /** A `fit` section, and whether its targets are labels. */
@@ -29,10 +31,13 @@ function labelShape(
   { loading }: Fleet,
 ): Omit<RowShape, 'values'> {
   const holds = (label: string): boolean => !Number.isNaN(sideOf(label, positive));
+  const census = new LabelCensus(place);
   return {
     target: { name, place, holds, advice: 'Name the positive label in problem.positive.' },
-    targetsOf: (table, column) =>
-      table.translate(column, (label, row) => {
+    targetsOf(table, column) {
+      const labels: number[] = [];
+      const sides = table.translate(column, (label, row) => {
+        labels.push(labelValue(label));
         const side = sideOf(label, positive);
         if (
           side < 0 &&
@@ -49,19 +54,23 @@ function labelShape(
           );
         }
         return side;
-      }),
+      });
+      if (positive === undefined) census.add(labels);
+      return sides;
+    },
   };
 }
 
 function fromTable(fit: Fit, features: string[], target: string, place: Place, fleet: Fleet): FitData {
   if (features.includes(target))
     throw place.at('target').error(`${quote(target)} is also one of the features.`);
-  const shape: RowShape = {
+  const plain: RowShape = {
     values: numberColumns(features, place.at('features')),
     ...(fit.labelled
       ? labelShape(fit, target, place.at('target'), fleet)
       : { target: { name: target, place: place.at('target') } }),
   };
+  const { shape, rules } = withRules(plain, fit.valid, place, fleet);
   const { held, dealt } = dealCostRows(fit, shape, place, fleet);
   const readTest = (name: string): DenseRows => {
     const request = {
@@ -78,7 +87,7 @@ function fromTable(fit: Fit, features: string[], target: string, place: Place, f
     held,
     dealt,
     test,
-    live: { columns: [...features, target], target: rule, replay: dealt },
+    live: { columns: [...features, target], rules, target: rule, replay: dealt },
   };
 }
 
@@ -88,8 +97,12 @@ function fromLibsvm(fit: Fit, place: Place, fleet: Fleet): FitData {
   if (data === undefined) throw place.at('data').error('this key is required.');
   if (fit.owner !== undefined)
     throw place.at('owner').error('LIBSVM data has no columns. For a table, give "features" and "target".');
+  if (fit.valid.size > 0)
+    throw place.at('valid').error('LIBSVM data has no columns. For a table, give "features" and "target".');
+  const census = new LabelCensus(place.at('data'));
   const read = (path: string, key: string, mayBeEmpty: boolean): SparseRows => {
     const rows = readLibsvm(path, { place: place.at(key), loading, mayBeEmpty });
+    if (fit.labelled && fit.positive === undefined) census.add(rows.targets);
     if (fit.labelled) rows.targets = rows.targets.map((label) => sideOf(String(label), fit.positive));
     return rows;
   };

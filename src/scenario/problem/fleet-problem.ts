@@ -11,6 +11,8 @@ export interface Fleet {
   only?: number;
   /** With live samples: the rows that a node keeps. */
   window?: number;
+  /** The columns that a DS18B20 fills. */
+  probes?: string[];
 }
 
 /** What one kind of problem makes of its section. */
@@ -24,5 +26,5 @@ export interface FleetProblem {
   agreed: unknown[];
   test?: Rows;
   /** For a problem made of named columns, which live samples can fill. */
-  live?: Pick<Samples, 'columns' | 'target'> & { replay: DenseRows[] };
+  live?: Pick<Samples, 'columns' | 'rules' | 'target'> & { replay: DenseRows[] };
 }

@@ -3,6 +3,7 @@ import { type TargetRule, targetOf } from '../data/target.ts';
 import type { Place } from '../place.ts';
 import type { ProblemOf } from '../schema/problem-schema.ts';
 import { quote } from '../wording.ts';
+import { withRules } from './column-rules.ts';
 import type { Fleet, FleetProblem } from './fleet-problem.ts';
 import { dealCostRows, numberColumns, type RowShape } from './table-rows.ts';
 
@@ -25,7 +26,7 @@ export function planLocate(locate: ProblemOf<'locate'>, place: Place, fleet: Fle
   if (position.length !== 2 && position.length !== 3)
     throw place.at('position').error(`expected 2 or 3 columns, but found ${position.length}.`);
   const { column, rule } = measureOf(locate, place);
-  const shape: RowShape = {
+  const plain: RowShape = {
     values: numberColumns(position, place.at('position')),
     target: { name: column, place: place.at(rule.kind) },
     targetsOf: (table, field) =>
@@ -35,6 +36,7 @@ export function planLocate(locate: ProblemOf<'locate'>, place: Place, fleet: Fle
         throw table.error(row, `${table.number(row, field)} in ${quote(column)} gives no distance.`);
       }),
   };
+  const { shape, rules } = withRules(plain, locate.valid, place, fleet);
   const { held, dealt } = dealCostRows(locate, shape, place, fleet);
   return {
     variables: position,
@@ -42,6 +44,6 @@ export function planLocate(locate: ProblemOf<'locate'>, place: Place, fleet: Fle
       (rows): LocatePlan => ({ kind: 'locate', rows, sharpness, epsilon, window: fleet.window }),
     ),
     agreed: [sharpness, epsilon],
-    live: { columns: [...position, column], target: rule, replay: dealt },
+    live: { columns: [...position, column], rules, target: rule, replay: dealt },
   };
 }

@@ -24,6 +24,14 @@ const bound = numberWhere('a number', (value) => !Number.isNaN(value));
 const bounds = v.optional(v.lazy((input) => (Array.isArray(input) ? list(bound) : bound)));
 const nodes = v.optional(oneOrMore(word));
 const owner = v.optional(word);
+const range = v.pipe(
+  list(bound),
+  v.check(
+    (ends) => ends.length === 2 && ends[0] <= ends[1],
+    'expected the least and then the greatest value, as in [-40, 85].',
+  ),
+);
+const valid = orEmpty(named(range), {});
 
 const constraint = kinds({
   box: { lower: bounds, upper: bounds, nodes },
@@ -52,6 +60,7 @@ export const problemKinds = {
     features: v.optional(oneOrMore(word)),
     target: v.optional(word),
     owner,
+    valid,
     intercept: v.optional(flag, true),
     l2: v.optional(nonNegative),
     delta: v.optional(positive),
@@ -64,6 +73,7 @@ export const problemKinds = {
   locate: {
     data: v.optional(word),
     owner,
+    valid,
     position: list(word),
     sharpness: v.optional(positive, 2),
     epsilon: v.optional(positive, 0.1),

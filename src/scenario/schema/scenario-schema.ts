@@ -17,6 +17,7 @@ import {
   named,
   nonNegative,
   numberWhere,
+  oneOrMore,
   orEmpty,
   positive,
   section,
@@ -108,12 +109,16 @@ const stopKeys = {
 
 const source = section({
   pin: v.optional(word),
+  pins: v.optional(v.lazy((input) => (isMapping(input) ? named(word) : list(word)))),
+  address: v.optional(word),
+  aref: v.optional(positive),
   device: v.optional(word),
   controller: v.optional(word),
   read: v.optional(word),
   topic: v.optional(word),
   field: v.optional(word),
   maxAge: v.optional(positive),
+  availability: v.optional(oneOrMore(word)),
   scale: v.optional(finite, 1),
   offset: v.optional(finite, 0),
 });
@@ -121,6 +126,7 @@ const source = section({
 const samplesKeys = {
   every: duration,
   window: whole(1, LIMITS.window),
+  baud: v.optional(whole(300, 4_000_000), 57_600),
   columns: orEmpty(named(source), {}),
 };
 

@@ -1,10 +1,11 @@
-import { expect } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
+import { plugCable } from '../../../firmware/links/serial/virtual-cable.ts';
 import { startAedes } from '../../support/brokers.ts';
 import { plugArduino } from '../../support/firmata.ts';
 import { eventually, startNode } from '../../support/processes.ts';
 import { needs } from '../../support/programs.ts';
 import { scratch } from '../../support/scratch.ts';
-import { writeLiveFleet } from './sampling.ts';
+import { sample, writeLiveFleet } from './sampling.ts';
 
 const faultsOf = (node) =>
   Object.fromEntries(node.state().sensorFaults.map(({ column, fault }) => [column, fault]));
@@ -29,8 +30,8 @@ needs('socat')(
 
     // A TMP36 gives 750 mV at 25 °C, and 10 mV more for each degree.
     const uno = await plugArduino(port);
-    uno.set({ analog: 0, volts: 0.75 });
-    await untilLevel(25);
+    uno.set({ analog: 0, volts: 0.625 });
+    await untilLevel(12.5);
     uno.set({ analog: 0, volts: 1.25 });
     await untilLevel(75);
 
@@ -80,8 +81,32 @@ needs('socat')('each sensor that cannot be read is named, and no row is taken', 
       pin: 'pin A9 cannot be set up: the board has pins A0 to A5 and 0 to 19',
       controller: 'the TMP37 on pin A0 cannot be set up: johnny-five has no Thermometer controller "TMP37"',
       read: 'the TMP36 on pin A0 cannot be set up: a Thermometer has no "centigrade" to read',
-      absent: 'the TMP102 does not answer the board; check its wires',
+      absent: 'the TMP102 does not answer the board at 0x48; check its wires and its "address"',
     }),
   );
   expect(node.state().counters.samples).toBe(0);
 });
+
+needs('socat')(
+  'a silent board is logged once however often it is tried, and again when it is gone',
+  async () => {
+    // The worker's file exists only in the build.
+    const { startSampler } = await import('../../../dist/firmware/sensors/sampler.js');
+    const port = scratch()('uno');
+    const cable = await plugCable(port, `${port}-far`);
+    onTestFinished(() => cable.unplug());
+    vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+    onTestFinished(() => vi.useRealTimers());
+    const samples = { every: 1, baud: 115200, columns: { y: { pin: 'A0' } } };
+    const { news } = await sample({ problem: { features: [] }, samples }, { board: port }, startSampler);
+    const pass = async (ms) => {
+      vi.advanceTimersByTime(ms);
+      await new Promise((done) => setTimeout(done, 10));
+    };
+    while (news.length === 0) await pass(16_000);
+    for (let i = 0; i < 8; i++) await pass(16_000);
+    expect(news).toEqual([expect.stringMatching(/does not answer; .* at the 115200 baud/)]);
+    await cable.unplug();
+    while (!news.join().includes('there is no such device')) await pass(1000);
+  },
+);

@@ -23,11 +23,11 @@ export function writeLiveFleet(fleet) {
 }
 
 /** Starts node 1's sampler, with the rows that it makes collected. */
-export async function sample(fleet, options) {
+export async function sample(fleet, options, start = startSampler) {
   const { samples } = await resolveScenario(liveFleet(fleet), { file: 'fleet.yaml', only: '1' });
   const rows = [];
   const news = [];
-  const sampler = await startSampler({
+  const sampler = await start({
     samples,
     id: '1',
     log: (line) => news.push(line),

@@ -3,7 +3,8 @@ import { PassThrough } from 'node:stream';
 import { setImmediate as turn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { sample } from './sampling.ts';
+import { eventually, startNode } from '../../support/processes.ts';
+import { sample, writeLiveFleet } from './sampling.ts';
 
 async function open(fleet) {
   const input = new PassThrough();
@@ -140,4 +141,15 @@ test('no bytes crash the reader, or make a row that is not finite', async () => 
     { seed: 1, numRuns: 200 },
   );
   expect(taken).toBeGreaterThan(10);
+});
+
+test('a node counts each row that it leaves out once, and reads units and stray bytes', async () => {
+  const node = startNode(writeLiveFleet({ problem: { valid: { y: [0, 50] } } }), '1', []);
+  node.child.stdin.write(
+    'u,y\n1 V,"12,5 °C"\n-127,99\n2,51\n{"u":2,"y":1}{"u":3,"y":1}\n{"u":3,"y":16.5};\n',
+  );
+  await eventually(() => {
+    expect(node.state()).toMatchObject({ status: 'converged', counters: { samples: 2, leftOut: 3 } });
+    expect(node.state().x[0]).toBeCloseTo(2, 6);
+  });
 });

@@ -57,8 +57,12 @@ test.each([
   [PROBE, tasmota('nan'), { y: `the topic ${PROBE} gave no value` }],
   [PROBE, tasmota('"warm"'), { y: `the topic ${PROBE} gave a value that is not a finite number` }],
   [PROBE, '{"AM2301":{"Tempera', { y: `the topic ${PROBE} sent no JSON object` }],
-  ['tele/shed/LWT', 'Offline', { y: `the topic ${PROBE} is reported offline` }],
-  [`${PLUG}/availability`, '{"state":"offline"}', { u: `the topic ${PLUG} is reported offline` }],
+  ['tele/shed/LWT', 'Offline', { y: `the topic ${PROBE} is reported offline on tele/shed/LWT` }],
+  [
+    `${PLUG}/availability`,
+    '{"state":"offline"}',
+    { u: `the topic ${PLUG} is reported offline on ${PLUG}/availability` },
+  ],
 ])('after %s says %s, the old reading makes no more rows', async (topic, payload, expected) => {
   const { rows, news, faults, publish } = await flowing();
   await publish(topic, payload);

@@ -10,6 +10,9 @@ const PARTS =
 const THREE_PLACES = /^[1-9]\d{0,2}[.,]\d{3}$/;
 const WITH_POINT = /^(\d*|[1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d{1,3}([' ]\d{3})+)(\.\d*)?$/;
 const WITH_COMMA = /^(\d*|[1-9]\d{0,2}(\.\d{3})+|\d{1,3}([' ]\d{3})+)(,\d+)?$/;
+/** A lone number has no column to show that what follows it is a unit, and not the rest of "3 errors". */
+const KNOWN_UNIT =
+  /^([nµμumcdhkM]?(V|A|Ah|W|Wh|VA|var|J|Pa|bar|Hz|g|m|l|s|lx|lux|Ω|ohm|N|S|T)|(deg)?[CFK]?|pp[mb]|dB[mA]?|rpm|psi|(mm|in)Hg|[mk]ph|kn|ft|in|lbs?|oz|gal|h|min|RH|pH|(watt|volt|amp|degree)s?|celsius|fahrenheit|percent)$|[%‰/²³\p{Sc}]/iu;
 const NUMBER_LENGTH_MAX = 400;
 
 /** What a number shows of its file's decimal mark. `1.234` and `1,234` show nothing by themselves. */
@@ -95,4 +98,18 @@ export function readNumber(cell: string): WrittenNumber | undefined {
 export function loneNumber(field: string): number {
   const number = readNumber(cellOf(field));
   return number?.unit === '' && number.form !== Form.commaOrThousands ? number.value : NaN;
+}
+
+/** As `loneNumber`, for one that may carry a unit. Spellings such as "°C", "℃" and "C" give one unit. */
+export function loneQuantity(field: string): { value: number; unit: string } {
+  const text = cellOf(field).replace(/(?<=m)\^?[23]$/, (power) => (power.endsWith('2') ? '²' : '³'));
+  const number = readNumber(text.replace(/(?<=[°%]) (?=\p{L}+$)/u, ''));
+  // A degree sign in Latin-1 arrives as U+FFFD.
+  const unit =
+    number?.unit
+      .replace('℃', 'C')
+      .replace('℉', 'F')
+      .replace(/[°º\ufffd]/g, '') ?? '';
+  const isSound = number && number.form !== Form.commaOrThousands && KNOWN_UNIT.test(unit);
+  return isSound ? { value: number.value, unit } : { value: NaN, unit: '' };
 }

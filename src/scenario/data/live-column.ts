@@ -1,0 +1,92 @@
+import type { Samples } from '../scenario.ts';
+import { quote } from '../wording.ts';
+import { type ColumnRule, emptySpan, isCodeLike, rejectionOf, standsFar, widenSpan } from './column-rule.ts';
+import { labelValue } from './labels.ts';
+import { type TargetRule, targetOf } from './target.ts';
+import { loneNumber, loneQuantity } from './text/cell.ts';
+
+const NOT_A_NUMBER = 'gave a value that is not a finite number';
+
+export interface LiveColumnOptions {
+  scale?: number;
+  offset?: number;
+  /** Hears once of each error code that is kept. */
+  warn(warning: string): void;
+}
+
+/** Holds one column's readings, as they arrive, to the rules that a file's column meets. */
+export class LiveColumn {
+  private readonly name: string;
+  private readonly rule: ColumnRule;
+  private readonly target: TargetRule | undefined;
+  private readonly options: LiveColumnOptions;
+  private readonly span = emptySpan();
+  /** The codes that were kept, and whether each has been warned of. */
+  private readonly keptCodes = new Map<number, boolean>();
+  private readonly labels: number[] = [];
+  private unit = '';
+
+  constructor({ columns, rules, target }: Samples, index: number, options: LiveColumnOptions) {
+    this.name = columns[index];
+    this.rule = rules[index];
+    this.target = index === columns.length - 1 ? target : undefined;
+    this.options = options;
+  }
+
+  /** The row's entry, or why there is none. That continues a sentence about the source, and quotes no real reading. */
+  read(reading: unknown): number | string {
+    if ((reading ?? '') === '') return 'gave no value';
+    if (!['number', 'string', 'boolean'].includes(typeof reading)) return NOT_A_NUMBER;
+    const number = typeof reading === 'string' ? this.numberIn(reading) : Number(reading);
+    if (typeof number === 'string') return number;
+    const { scale = 1, offset = 0 } = this.options;
+    const value = scale * number + offset;
+    if (!Number.isFinite(value)) {
+      return typeof reading === 'string' && this.target?.kind === 'label'
+        ? this.entryOf(reading)
+        : NOT_A_NUMBER;
+    }
+    const rejection = rejectionOf(this.rule, this.span, number, value);
+    if (rejection === 'range') return 'gave a value outside problem.valid';
+    if (rejection === 'code') return `gave the error code ${number}`;
+    if (rejection === 'powerOn') return `gave ${number}, which a DS18B20 holds after power-on`;
+    this.note(number);
+    return this.entryOf(value);
+  }
+
+  private numberIn(text: string): number | string {
+    if (this.target?.kind === 'label') return loneNumber(text);
+    const { value, unit } = loneQuantity(text);
+    this.unit ||= unit;
+    return unit === '' || unit === this.unit
+      ? value
+      : `has changed its unit from ${quote(this.unit)} to ${quote(unit)}`;
+  }
+
+  /** A code may come first, so it is judged again as the other values arrive. */
+  private note(number: number): void {
+    widenSpan(this.rule, this.span, number);
+    if (isCodeLike(this.rule, number) && !this.keptCodes.has(number)) this.keptCodes.set(number, false);
+    for (const [code, isTold] of this.keptCodes) {
+      if (isTold || !standsFar(this.span, code)) continue;
+      this.keptCodes.set(code, true);
+      this.options.warn(
+        `${quote(this.name)} has read ${code}, far from its other values. If that is an error code, give the column's range in problem.valid.`,
+      );
+    }
+  }
+
+  private entryOf(value: number | string): number | string {
+    const { target, labels } = this;
+    const entry = target ? targetOf(target, value) : Number(value);
+    if (Number.isNaN(entry))
+      return target?.kind === 'label' ? 'gave a value that is no label' : 'gave a value that is no distance';
+    if (target?.kind !== 'label' || target.positive !== undefined) return entry;
+    const label = labelValue(String(value));
+    if (labels.includes(label)) return entry;
+    if (labels.length === 2)
+      return 'gave a third label, and the loss takes two; name the positive one in problem.positive';
+    labels.push(label);
+    return entry;
+  }
+}
