@@ -11,6 +11,7 @@ import { limitReached, totalsOf } from './limits.ts';
 import type { NodeView } from './node-view.ts';
 import type { FleetStatus, Result } from './result.ts';
 import { scoreOn } from './score.ts';
+import { shippingOf } from './shipping.ts';
 
 /** A pass over every row that has said "not yet" is repeated only when the run is this much older. */
 const RECHECK_GROWTH = 1.02;
@@ -38,6 +39,8 @@ export class Judge {
   private readonly unseen: number;
   private readonly arcTable: ArcTable;
   private readonly isUp: boolean[];
+  /** The replayed rows that each node was up to take. */
+  private readonly rowsTaken: number[];
   private eventsLeft: number;
   private rowsLeft: number;
   private arranged: Partition | undefined;
@@ -55,6 +58,7 @@ export class Judge {
     this.selfJudging = TREE_SOLVERS.some((name) => name === scenario.solver);
     this.arcTable = new ArcTable(scenario.network);
     this.isUp = scenario.ids.map(() => true);
+    this.rowsTaken = scenario.ids.map(() => 0);
     this.eventsLeft = scenario.network.events.length;
     this.replayedRows = replay.reduce((most, { count }) => Math.max(most, count), 0);
     this.rowsLeft = replay.reduce((sum, { count }) => sum + count, 0);
@@ -84,7 +88,9 @@ export class Judge {
   /** Call once for each row of the replay, as it falls due. A node that is down misses it. */
   feed(node: number, features: ArrayLike<number>, target: number): void {
     this.rowsLeft--;
-    if (this.isUp[node]) this.holdings.add(node, features, target);
+    if (!this.isUp[node]) return;
+    this.rowsTaken[node]++;
+    this.holdings.add(node, features, target);
   }
 
   /** Call just before each new set of rows, to measure the tracking error. */
@@ -137,6 +143,7 @@ export class Judge {
   result(status: FleetStatus, now: number, views: readonly NodeView[], seed: number): Result {
     const { scenario, tracked } = this;
     const { cost } = scenario.plans[0].problem;
+    const shipping = shippingOf(scenario, this.rowsTaken);
     const { radio } = scenario.network;
     const totals = totalsOf(scenario.solver, views);
     const estimates = this.estimatesOf(this.up, views);
@@ -180,6 +187,7 @@ export class Judge {
       ...(scenario.lambda !== undefined && { lambda: scenario.lambda }),
       ...(scenario.test && cost.kind === 'fit' && { test: scoreOn(scenario.test, cost, mean) }),
       ...(tracked.count > 0 && { tracking: { mean: tracked.sum / tracked.count, worst: tracked.worst } }),
+      ...(shipping && { shipping }),
     };
   }
 

@@ -46,4 +46,6 @@ export interface Result {
   test?: { rows: number; accuracy?: number; rmse?: number };
   /** With `samples`: the relative distance from the optimum of the windows, taken just before each new row. */
   tracking?: { mean: number; worst: number };
+  /** With `samples`: what sending the rows to the best `sink` would have cost on the same links. */
+  shipping?: { rows: number; sink: string; frames: number; airtime?: number };
 }

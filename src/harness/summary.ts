@@ -3,7 +3,7 @@ import { counted, grouped, printable } from '../scenario/wording.ts';
 import { meanOf } from './estimates.ts';
 import { byteSize, duration, numeral, percent } from './numerals.ts';
 import type { Result } from './result.ts';
-import { airtimeText } from './traffic-text.ts';
+import { airtimeText, shippingText } from './traffic-text.ts';
 
 const VARIABLES_SHOWN_MAX = 20;
 
@@ -78,6 +78,7 @@ function factRows(result: Result): Row[] {
     ]);
   }
   if (result.airtime !== undefined) rows.push(['airtime', airtimeText(result)]);
+  if (result.shipping) rows.push(['shipping', shippingText(result, result.shipping)]);
   if (!hasAnswer(result)) return rows;
   rows.push(['objective', numeral(result.objective, 7)]);
   if (test) {

@@ -5,7 +5,7 @@ import type { Block, Page, Section } from '../page.ts';
 import { pageHtml } from '../page-html.ts';
 import { NetworkFilm } from './network-film.ts';
 import { pictureOf } from './pictures/picture.ts';
-import { namesOf, type Progress, progressSection } from './progress.ts';
+import { type Progress, progressSection } from './progress.ts';
 import { trafficSection } from './traffic.ts';
 import { answerSentence, HEADLINES, typicalNode, verdictBlocks } from './verdict.ts';
 
@@ -53,7 +53,7 @@ export class RunReport {
       verdict: { blocks: verdictBlocks(scenario, result, answerSentence(result, picture?.answer)) },
       progress: progressSection(scenario, this.curve),
       network: this.film.section(),
-      traffic: trafficSection(result, namesOf(scenario)),
+      traffic: trafficSection(result, scenario),
       problem: { title: 'The problem', blocks: problem },
       setUp: setUpSection(scenario, result),
     };

@@ -34,7 +34,7 @@ export function typicalNode({ nodes, variables }: Result): NodeResult | undefine
 }
 
 function factsOf(result: Result): Block {
-  const { nodes, test, tracking, status } = result;
+  const { nodes, test, tracking, status, airtime, collisions, shipping } = result;
   const up = nodes.filter((node) => node.up).length;
   const facts: [string, string][] = [
     ['solver', result.solver],
@@ -43,8 +43,11 @@ function factsOf(result: Result): Block {
     ['iterations', grouped(result.iterations)],
     ['frames', grouped(result.frames)],
     ['bytes', byteSize(result.bytes)],
-    ['disagreement', result.disagreement < ROUNDING ? 'none' : numeral(result.disagreement, 2)],
   ];
+  if (airtime !== undefined) facts.push(['airtime', duration(airtime)]);
+  if (collisions !== undefined) facts.push(['collisions', grouped(collisions)]);
+  if (shipping) facts.push(['frames to ship the rows', grouped(shipping.frames)]);
+  facts.push(['disagreement', result.disagreement < ROUNDING ? 'none' : numeral(result.disagreement, 2)]);
   if (HEADLINES[status][0] === 'bad') return { kind: 'facts', facts };
   facts.push(['objective', numeral(result.objective, 6)]);
   if (test?.accuracy !== undefined) facts.push(['held-out rows right', percent(test.accuracy)]);
