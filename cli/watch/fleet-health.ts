@@ -56,13 +56,14 @@ export function healthOf(fleet: WatchedFleet): Health {
     (most, { state }) => Math.max(most, state?.roster ?? 0),
     fleet.nodes.length,
   );
-  const estimates = (states[0]?.x ?? []).map((_, entry) => {
-    const held = states.flatMap(({ x }) => x[entry] ?? []);
+  const answering = states.filter(({ status }) => status !== 'waiting');
+  const estimates = (answering[0]?.x ?? []).map((_, entry) => {
+    const held = answering.flatMap(({ x }) => x[entry] ?? []);
     const [median, low, high] = [0.5, 0, 1].map((share) => quantile(held, share));
-    return { name: states[0].variables[entry] ?? `x${entry + 1}`, median, low, high };
+    return { name: answering[0].variables[entry] ?? `x${entry + 1}`, median, low, high };
   });
   const centre = estimates.map(({ median }) => median);
-  const gaps = states.map(({ x }) =>
+  const gaps = answering.map(({ x }) =>
     Math.hypot(...centre.map((value, entry) => (x[entry] ?? Number.NaN) - value)),
   );
   const disagreement = quantile(gaps, 1) / (Math.hypot(...centre) || 1);

@@ -19,7 +19,7 @@ function sectionsOf(fleet: WatchedFleet, { history, map }: Memory, notices: Bloc
   const facts: [string, string][] = [
     ['online', `${states.length} of ${numeral(roster)}`],
     ['solver', states[0]?.solver ?? '-'],
-    ['disagreement', states.length > 0 ? numeral(disagreement, 2) : '-'],
+    ['disagreement', estimates.length > 0 ? numeral(disagreement, 2) : '-'],
     ['frames since boot', numeral(total('frames'))],
     ['bytes since boot', byteSize(total('bytes'))],
   ];

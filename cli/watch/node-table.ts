@@ -33,7 +33,8 @@ export function faultsOf({ state, unreadable }: WatchedNode): string[] {
   ];
 }
 
-function estimateOf({ x }: ShownState): string {
+function estimateOf({ status, x }: ShownState): string {
+  if (status === 'waiting') return '';
   const shown = x.slice(0, ENTRIES_SHOWN).map((value) => numeral(value).replaceAll(',', ''));
   return [...shown, ...(x.length > ENTRIES_SHOWN ? ['…'] : [])].join(', ');
 }

@@ -50,7 +50,7 @@ function fleetLines(fleet: WatchedFleet, width: number, height: number): string[
   const hidden = fleet.nodes.length - rows.length;
   return [
     `${printable(fleet.name)}: ${coloured({ text: `${headline}.`, mood })} ${printable(text)}`,
-    printable(estimateInWords(health)),
+    health.estimates.length > 0 ? printable(estimateInWords(health)) : '',
     ...table.map((row) => row.map(cell).join('  ')),
     ...(hidden > 0 ? [`… and ${hidden} more; --web shows them all`] : []),
     '',

@@ -21,9 +21,11 @@ export interface Summary extends Pick<NodeState, 'status' | 'x' | 'members' | 's
 }
 
 function summarize({ status, x, members, neighbours, sensorFaults, faults }: NodeState): Summary {
+  // Every node starts at 0, which is no estimate, and would stay in the recorder's statistics for good.
+  const hasNone = status === 'waiting' || (status === 'solving' && x.every((entry) => entry === 0));
   return {
     status,
-    x: x.slice(0, VARIABLES_MAX),
+    x: x.slice(0, VARIABLES_MAX).map((entry) => (hasNone ? null : entry)),
     members,
     neighbours: neighbours.map(({ id, open, trouble }) => ({ id, open, trouble })),
     sensorFaults,

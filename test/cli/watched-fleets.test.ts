@@ -136,3 +136,13 @@ test('traffic is a rate on the clock of the node, and history ends after ten min
   expect([x[0], x.at(-1)]).toEqual([-600, 0]);
   expect(new Set(y)).toEqual(new Set([3]));
 });
+
+test('a fleet that waits for its first row has no estimate', () => {
+  const { fleets, row } = watched();
+  fleets.takeState('f', 'a', stateOf({ status: 'waiting', x: [0, 0] }));
+  expect(row().slice(2, 5)).toEqual(['waiting', '2/2', '-']);
+  expect(healthOf(fleets.list()[0])).toMatchObject({
+    estimates: [],
+    verdict: { headline: 'Waiting for a first row' },
+  });
+});

@@ -57,3 +57,15 @@ test('the first answer goes at once, and a fault or a long solve within the inte
     [136, 'solving', 1],
   ]);
 });
+
+test('the zeros of a fleet without rows are not published as an estimate', () => {
+  const { published, hold } = startPacer();
+  hold(1, { status: 'solving', x: [0, 0] });
+  hold(1, { status: 'waiting', x: [0, 0] });
+  hold(1, { x: [0, 3] });
+  expect(published.map(({ status, x }) => [status, ...x])).toEqual([
+    ['solving', null, null],
+    ['waiting', null, null],
+    ['converged', 0, 3],
+  ]);
+});
