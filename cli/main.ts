@@ -11,6 +11,9 @@ const program = new Command('motewise')
   .version(manifest.version)
   .exitOverride();
 
+// This comes first, since loading a command's modules is enough to start V8's compilers.
+if (process.argv[2] === 'node') (await import('../firmware/node/v8-tuning.ts')).favourMemory();
+
 // A device's memory is dear, so only the command that was asked for is loaded.
 const asked = COMMANDS.filter((name) => name === process.argv[2]);
 for (const name of asked.length > 0 ? asked : COMMANDS) {

@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import {
   DEAD_BAND_DEFAULT,
@@ -47,8 +46,6 @@ export function register(program: Command): void {
 }
 
 async function run(file: string, settings: NodeSettings): Promise<void> {
-  // A node keeps almost nothing, and a young generation that grew would hold up to 48 MiB for life.
-  setFlagsFromString('--semi-space-growth-factor=1');
   const interruption = watchForInterruption();
   const { startNode } = await import('../../firmware/node/start-node.ts');
   const device = await startNode(file, settings);

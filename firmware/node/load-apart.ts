@@ -3,6 +3,7 @@ import { existsSync, statSync } from 'node:fs';
 import { InputError } from '../../src/scenario/input-error.ts';
 import type { LoadOptions } from '../../src/scenario/load-scenario.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
+import { enableCompilers } from './v8-tuning.ts';
 
 /** No scenario and no refusal means that the caller must load it: a custom problem is code, and cannot be sent. */
 export interface LoaderReply {
@@ -17,6 +18,8 @@ export async function loadApart(file: string, options: LoadOptions): Promise<Sce
   const { scenario, refusal } = isFile ? await askLoader(file, options) : ({} as LoaderReply);
   if (refusal !== undefined) throw new InputError(refusal);
   if (scenario) return scenario;
+  // Nothing tells how long the files are, or how much a custom problem computes.
+  enableCompilers();
   const { loadScenario } = await import('../../src/scenario/load-scenario.ts');
   return loadScenario(file, options);
 }

@@ -19,6 +19,7 @@ import { Device, type DeviceOptions, type Part } from './device.ts';
 import { loadApart } from './load-apart.ts';
 import { logLine, standardError, standardOutput } from './standard-streams.ts';
 import { createStatePrinter, printStateAsJson } from './state-printer.ts';
+import { compileIfBusy } from './v8-tuning.ts';
 
 /** The flags of `motewise node`. Each kind of link declares and reads more. */
 export interface NodeSettings extends BrokerFlags, HomeAssistantFlags {
@@ -73,6 +74,7 @@ export async function startNode(file: string, settings: NodeSettings): Promise<D
   }
   logLine(`node ${settings.id} of ${scenario.name} runs ${scenario.solver}`);
   reportStreamFaults(device, settings);
+  compileIfBusy(scenario.plans[index], device.agent.arenaBytes);
   device.start();
   return device;
 }

@@ -7,7 +7,7 @@ import { needs } from '../../support/programs.ts';
 
 const INBOX = 'motewise/lab/b/inbox/a';
 
-function openLink(url, delivered = []) {
+function openLink(url, delivered = [], lines = []) {
   const link = new MqttLink({
     access: { url },
     fleet: 'lab',
@@ -16,7 +16,7 @@ function openLink(url, delivered = []) {
     neighbours: [1],
     deliver: (frame, via) => delivered.push([`${frame}`, via]),
     probe: () => {},
-    log: () => {},
+    log: (line) => lines.push(line),
   });
   onTestFinished(() => link.close());
   return link;
@@ -69,7 +69,8 @@ test('frames for a broker that is away are neither kept nor sent later', async (
 needs('mosquitto')('a stalled broker is noticed, and what is sent from then on is dropped', async () => {
   const broker = await startMosquitto();
   const { messages } = await listenTo(broker.url, INBOX);
-  const link = openLink(broker.url);
+  const lines = [];
+  const link = openLink(broker.url, [], lines);
   await untilUp(link);
   broker.program.child.kill('SIGSTOP');
   await eventually(() => {
@@ -83,6 +84,9 @@ needs('mosquitto')('a stalled broker is noticed, and what is sent from then on i
   link.send(1, Uint8Array.of(3), 1);
   await eventually(() => expect(firstBytes(messages)).toContain(3));
   expect(firstBytes(messages)).not.toContain(2);
+  expect(lines.slice(1)).toEqual(
+    ['has stopped answering', 'answers again'].map((words) => `the broker at ${broker.url} ${words}`),
+  );
 });
 
 needs('mosquitto')('200 MB sent at a stalled broker leave under 1 MB waiting', async () => {
