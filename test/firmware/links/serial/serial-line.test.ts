@@ -137,6 +137,7 @@ needs('socat')('a line that brings only noise asks about the baud rate, until a 
   expect(await until(() => b.line.fault)).toContain('is the other end at 115200 baud too?');
   a.say('fine');
   await until(() => !b.line.fault);
+  expect(b.news.slice(1)).toEqual([expect.stringContaining('only noise'), expect.stringContaining('again')]);
 });
 
 test('a missing port and a plain file are each explained', async () => {
