@@ -5,7 +5,7 @@ import { CORE_BUILDS } from '../firmware/microcontroller/builds.ts';
 import { readCore } from '../firmware/microcontroller/node-script.ts';
 import { loadScenario } from '../src/scenario/load-scenario.ts';
 import { createAgent } from '../src/solvers/create-agent.ts';
-import { SOLVERS } from '../src/solvers/node-plan.ts';
+import { SOLVERS } from '../src/solvers/names.ts';
 import type { Figure } from './figure.ts';
 import { writeSyntheticFit } from './synthetic-fit.ts';
 

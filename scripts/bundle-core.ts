@@ -1,6 +1,5 @@
 // Builds the core for microcontrollers: one file for each family of solvers, with short property names.
 import { readFileSync } from 'node:fs';
-import { basename } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { CORE_BUILDS, type CoreBuild } from '../firmware/microcontroller/builds.ts';
 
@@ -26,7 +25,6 @@ const COMMON: BuildOptions = {
   globalName: 'motewise',
   target: 'es2020',
   legalComments: 'none',
-  logOverride: { 'import-is-undefined': 'silent' },
 };
 
 function builtInNames(): string[] {
@@ -52,14 +50,14 @@ function planNames(): string[] {
   return PLAN_FILES.flatMap((file) => readFileSync(file, 'utf8').match(/\w+(?=\??:)/g) ?? []);
 }
 
-function withoutOtherSolvers({ modules }: CoreBuild): Plugin {
-  const others = CORE_BUILDS.flatMap((other) => other.modules).filter((name) => !modules.includes(name));
+function withoutOtherSolvers({ solvers }: CoreBuild): Plugin {
+  const isWanted = (line: string): boolean => solvers.some((name) => line.includes(` ${name} }`));
   return {
     name: 'without-other-solvers',
     setup: ({ onLoad }) =>
-      onLoad({ filter: /[\\/]src[\\/](solvers|runtime)[\\/].+\.ts$/ }, ({ path }) =>
-        others.includes(basename(path, '.ts')) ? { contents: '', loader: 'empty' } : undefined,
-      ),
+      onLoad({ filter: /[\\/]src[\\/]solvers[\\/]registry\.ts$/ }, ({ path }) => ({
+        contents: readFileSync(path, 'utf8').split('\n').filter(isWanted).join('\n'),
+      })),
   };
 }
 

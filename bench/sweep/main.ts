@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { counted, grouped } from '../../src/scenario/wording.ts';
-import { SOLVERS } from '../../src/solvers/node-plan.ts';
+import { SOLVERS } from '../../src/solvers/names.ts';
 import { type Outcome, runTrial, SCENARIO_FILE } from './run-trial.ts';
 import type { Assignment } from './worker.ts';
 

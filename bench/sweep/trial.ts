@@ -1,4 +1,5 @@
-import { SOLVERS, type SolverName, TREE_SOLVERS } from '../../src/solvers/node-plan.ts';
+import { SOLVERS, TREE_SOLVERS } from '../../src/solvers/names.ts';
+import type { SolverName } from '../../src/solvers/node-plan.ts';
 import { Dice } from './dice.ts';
 import { drawEvents, drawLinks, drawWeather, type Event, finalParts, type Link } from './draw-network.ts';
 import type { Fit, Loss, Row } from './oracle.ts';

@@ -3,7 +3,7 @@ import { type LoadOptions, loadScenario } from '../../src/scenario/load-scenario
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import { FRAMES_WITHOUT_A_LIMIT } from '../../src/scenario/solver/plan-solver.ts';
 import { quote, suggest } from '../../src/scenario/wording.ts';
-import { SOLVERS } from '../../src/solvers/node-plan.ts';
+import { SOLVERS } from '../../src/solvers/names.ts';
 import type { Trial, TrialRun } from './trial.ts';
 import { runOnAllCores } from './worker-pool.ts';
 

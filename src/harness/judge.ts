@@ -2,7 +2,7 @@ import { distance, isWithin, type Vector } from '../math/vector.ts';
 import { addDigests, DIVERGED_BEYOND, memberDigestOf } from '../runtime/status.ts';
 import { partsOf } from '../scenario/network/parts.ts';
 import type { NetworkEvent, Scenario } from '../scenario/scenario.ts';
-import { TREE_SOLVERS } from '../solvers/node-plan.ts';
+import { TREE_SOLVERS } from '../solvers/names.ts';
 import { ArcTable } from './arc-table.ts';
 import { meanOf, sizeOf, spreadAround } from './estimates.ts';
 import { explain, type Findings, warningsOf } from './explain.ts';

@@ -3,12 +3,13 @@ import { Random } from '../math/random.ts';
 import type { LocalProblem } from '../problems/local-problem.ts';
 import type { Exchange, ExchangeContext } from './exchange.ts';
 import type { Host } from './host.ts';
-import type { LinkMode } from './link/link.ts';
+import { LinkContext } from './link/link-context.ts';
 import type { LinkPlan } from './link/link-plan.ts';
 import { LinkTable } from './link/link-table.ts';
 import type { Trouble } from './link/peer-diagnosis.ts';
 import { AgentStatus } from './status.ts';
-import { Counters, FrameCodec } from './wire/frame-codec.ts';
+import { Counters } from './wire/counters.ts';
+import { FrameCodec } from './wire/frame-codec.ts';
 
 export interface NeighbourReport {
   /** Its place in the roster. */
@@ -20,10 +21,6 @@ export interface NeighbourReport {
   readonly loss: number;
   readonly roundTripMs: number;
   readonly trouble: Trouble | undefined;
-}
-
-export interface AgentContext extends ExchangeContext {
-  connect(valuesMax: number): LinkTable;
 }
 
 /**
@@ -44,19 +41,23 @@ export class Agent {
     plan: LinkPlan,
     host: Host,
     readonly problem: LocalProblem,
-    mode: LinkMode,
-    createExchange: (context: AgentContext) => Exchange,
+    createExchange: (context: ExchangeContext) => Exchange,
   ) {
+    const { counters } = this;
     const random = new Random(host.seed);
-    let links: LinkTable | undefined;
-    const connect = (valuesMax: number): LinkTable => {
-      links = new LinkTable(arena, new FrameCodec(arena, plan, host, random, this.counters, valuesMax), mode);
-      return links;
-    };
     this.standing = new AgentStatus(arena, problem.dimension);
-    this.exchange = createExchange({ arena, plan, standing: this.standing, random, connect });
-    if (!links) throw new Error('the exchange did not connect');
-    this.links = links;
+    this.exchange = createExchange({
+      arena,
+      plan,
+      problem,
+      standing: this.standing,
+      random,
+      createLinks(mode, valuesMax) {
+        const codec = new FrameCodec(arena, plan, host, counters, valuesMax);
+        return new LinkTable(arena, new LinkContext(plan, mode, codec, counters, random));
+      },
+    });
+    this.links = this.exchange.links;
     this.arenaBytes = arena.bytesUsed;
   }
 
@@ -70,12 +71,12 @@ export class Agent {
   }
 
   get frameBytesMax(): number {
-    return this.links.wire.frameBytesMax;
+    return this.links.context.codec.frameBytesMax;
   }
 
   /** When `tick` is next due. Any call may bring it forward. */
   nextWake(): number {
-    return this.hasStarted ? Math.min(this.exchange.wakeAt, this.links.wire.wakeAt) : 0;
+    return this.hasStarted ? Math.min(this.exchange.wakeAt, this.links.context.wakeAt) : 0;
   }
 
   /** Does whatever is due. The first call starts the agent. */
@@ -83,7 +84,7 @@ export class Agent {
     if (!this.hasStarted) this.start(now);
     // The exchange goes first, so that an acknowledgement can ride on what it sends.
     if (now >= this.exchange.wakeAt) this.exchange.tick(now);
-    if (now >= this.links.wire.wakeAt) this.links.tick(now, this.exchange);
+    if (now >= this.links.context.wakeAt) this.links.tick(now, this.exchange);
   }
 
   /**

@@ -1,7 +1,8 @@
 import { dirname, parse } from 'node:path';
 import * as v from 'valibot';
 import { hashText } from '../math/hash.ts';
-import { type MixingPlan, type NodePlan, ROUND_SOLVERS, type SolverName } from '../solvers/node-plan.ts';
+import { ROUND_SOLVERS } from '../solvers/names.ts';
+import type { MixingPlan, NodePlan, SolverName } from '../solvers/node-plan.ts';
 import { checkFleetSize } from './fleet-size.ts';
 import { Loading } from './loading.ts';
 import { planNetwork } from './network/plan-network.ts';

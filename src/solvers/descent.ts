@@ -42,7 +42,7 @@ export class Descent {
     this.step.setFor(k, k);
     this.size = this.step.size;
     if (!fallback) return;
-    // At the start of an epoch the gauge holds only this node's L, and the last epoch's is the better guess.
+    // At the start of an epoch the flood holds only this node's L, and the last epoch's is the better guess.
     const L = Math.max(this.range[1], this.lastL) || 1;
     this.lastL = this.range[1];
     this.size = Math.min(fallback.rule ? this.size / L : this.size, fallback.atMost / L);

@@ -1,11 +1,9 @@
 import type { ProblemPlan } from '../problems/problem-plan.ts';
 import type { ArcNumbers } from '../runtime/gossip/roll-call.ts';
 import type { LinkPlan } from '../runtime/link/link-plan.ts';
+import type { SolverName } from './by-name.ts';
 
-export const TREE_SOLVERS = ['newton', 'lbfgs', 'epoch'] as const;
-export const ROUND_SOLVERS = ['drp', 'dgd', 'dng', 'mdng', 'dnc', 'mdnc'] as const;
-export const SOLVERS = [...TREE_SOLVERS, 'grp', ...ROUND_SOLVERS, 'push'] as const;
-export type SolverName = (typeof SOLVERS)[number];
+export type { SolverName };
 
 export const PROJECTIONS = ['last', 'average', 'parallel', 'intersection'] as const;
 

@@ -16,7 +16,7 @@ export class Step {
   private readonly plan: StepPlan | undefined;
   private readonly range: Vector;
 
-  /** `range` is the gauge's live μ and L. */
+  /** `range` is the flood's live μ and L. */
   constructor(plan: StepPlan | undefined, range: Vector) {
     this.plan = plan;
     this.range = range;

@@ -5,7 +5,7 @@ import { minimise } from '../../bench/sweep/oracle.ts';
 import { runTrial } from '../../bench/sweep/run-trial.ts';
 import { drawTrial, fitOf } from '../../bench/sweep/trial.ts';
 import { addDigests, memberDigestOf } from '../../src/runtime/status.ts';
-import { SOLVERS } from '../../src/solvers/node-plan.ts';
+import { SOLVERS } from '../../src/solvers/names.ts';
 import { scratch } from '../support/scratch.ts';
 
 const SEEDS = 300;

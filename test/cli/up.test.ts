@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { SOLVERS } from '../../src/solvers/node-plan.ts';
+import { SOLVERS } from '../../src/solvers/names.ts';
 import { listenTo, startMosquitto } from '../support/brokers.ts';
 import { lineThrough, optimumOf, pointsOf, relativeError, writeFleet } from '../support/line-fleet.ts';
 import { eventually, startMotewise } from '../support/processes.ts';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { SOLVERS, TREE_SOLVERS } from '../../src/solvers/node-plan.ts';
+import { SOLVERS, TREE_SOLVERS } from '../../src/solvers/names.ts';
 import { errorFrom, runLevels } from './levels.ts';
 
 const flapping = Array.from({ length: 40 }, (_, i) => ({

@@ -3,8 +3,11 @@ import { Arena } from '../../src/math/arena.ts';
 import { Random } from '../../src/math/random.ts';
 import { LocalProblem } from '../../src/problems/local-problem.ts';
 import { Agent } from '../../src/runtime/agent.ts';
+import { BEST_EFFORT, RELIABLE } from '../../src/runtime/link/handshake.ts';
+import { ONE_WAY } from '../../src/runtime/link/one-way-handshake.ts';
 import { Message } from '../../src/runtime/wire/message.ts';
 
+const MODES = { reliable: RELIABLE, datagram: BEST_EFFORT, 'one-way': ONE_WAY };
 const NO_PROBLEM = { dimension: 1, cost: { kind: 'none' }, constraints: [], constrained: false };
 
 export function messageOf({ words = [], doubles = [], singles = [] }) {
@@ -42,9 +45,10 @@ export function endOf(index, other, send, options = {}) {
         .copy(tag, 0, 0, 8));
   const host = { seed, sign, send: (_to, frame, length) => send(frame.slice(0, length)) };
   const arena = new Arena();
-  end.agent = new Agent(arena, plan, host, new LocalProblem(arena, NO_PROBLEM), mode, (context) => {
-    end.links = context.connect(valuesMax);
+  end.agent = new Agent(arena, plan, host, new LocalProblem(arena, NO_PROBLEM), (context) => {
+    end.links = context.createLinks(MODES[mode], valuesMax);
     return {
+      links: end.links,
       wakeAt: Infinity,
       start() {},
       tick() {},
@@ -117,12 +121,12 @@ export class Pair {
 
   /** Greets until this side has a session. */
   open(side = 0) {
-    while (!this.ends[side].link.reach(this.now)) this.run(400);
+    while (!this.ends[side].link.connect(this.now)) this.run(400);
     return this;
   }
 
   post(side, message) {
-    this.ends[side].link.post(this.now, messageOf(message));
+    this.ends[side].link.sendReliable(this.now, messageOf(message));
     return this;
   }
 

@@ -1,10 +1,10 @@
 import type { Arena } from '../../math/arena.ts';
 
 /** The waits in vain after which a neighbour is first taken for gone. */
-const PATIENCE_FIRST = 24;
+const FIRST_THRESHOLD = 24;
 /** A silence must be this many times longer than any that the link has come back from. */
-const PATIENCE_MARGIN = 4;
-const PATIENCE_MAX = 1 << 20;
+const MARGIN = 4;
+const THRESHOLD_MAX = 1 << 20;
 
 /**
  * Tells a neighbour that has gone from one that is merely hard to hear. A false alarm costs the
@@ -12,20 +12,20 @@ const PATIENCE_MAX = 1 << 20;
  */
 export class FailureDetector {
   private readonly misses: Int32Array;
-  private readonly patience: Int32Array;
+  private readonly thresholds: Int32Array;
 
   constructor(arena: Arena, neighbourCount: number) {
     this.misses = arena.integers(neighbourCount);
-    this.patience = arena.integers(neighbourCount).fill(PATIENCE_FIRST);
+    this.thresholds = arena.integers(neighbourCount).fill(FIRST_THRESHOLD);
   }
 
   isGone(slot: number): boolean {
-    return this.misses[slot] >= this.patience[slot];
+    return this.misses[slot] >= this.thresholds[slot];
   }
 
   /** Counts a wait in vain. Returns true if that makes the neighbour gone. */
   missed(slot: number): boolean {
-    return !this.isGone(slot) && ++this.misses[slot] === this.patience[slot];
+    return !this.isGone(slot) && ++this.misses[slot] === this.thresholds[slot];
   }
 
   /** Returns true if the neighbour was taken for gone. */
@@ -33,7 +33,7 @@ export class FailureDetector {
     const misses = this.misses[slot];
     if (misses === 0) return false;
     const revived = this.isGone(slot);
-    this.patience[slot] = Math.min(Math.max(this.patience[slot], PATIENCE_MARGIN * misses), PATIENCE_MAX);
+    this.thresholds[slot] = Math.min(Math.max(this.thresholds[slot], MARGIN * misses), THRESHOLD_MAX);
     this.misses[slot] = 0;
     return revived;
   }

@@ -1,7 +1,8 @@
 import type { Vector } from '../../math/vector.ts';
-import { type Neighbour, UNACKNOWLEDGED_MAX } from '../exchange.ts';
-import type { Message } from '../wire/message.ts';
-import { CLOCK_WORDS, ROUND, type RoundContext, type RoundRule, Rounds, STAGE } from './rounds.ts';
+import { BEST_EFFORT } from '../link/handshake.ts';
+import { type Neighbour, UNACKNOWLEDGED_MAX } from '../link/neighbour.ts';
+import { CONSENSUS_ROUND, PLAIN_ROUND, type RoundHeader } from './messages.ts';
+import { type RoundContext, type RoundRule, Rounds } from './rounds.ts';
 
 /** The inner loop of a method that runs consensus between its steps. */
 export interface Consensus {
@@ -11,8 +12,6 @@ export interface Consensus {
   /** `degraded` says that some link of the fleet does worse than that. */
   roundsIn(stage: number, degraded: boolean): number;
 }
-
-const DEGRADED = CLOCK_WORDS;
 
 /** What one end knows of a link. */
 class Account {
@@ -59,7 +58,13 @@ export class NeighbourRounds extends Rounds {
   private accountsStage = 0;
 
   constructor(context: RoundContext, rule: RoundRule, weights: number[], consensus?: Consensus) {
-    super(context, rule, consensus ? 1 : 0, consensus?.stagesPerIteration);
+    super(
+      context,
+      rule,
+      BEST_EFFORT,
+      consensus ? CONSENSUS_ROUND : PLAIN_ROUND,
+      consensus?.stagesPerIteration,
+    );
     const { arena } = context;
     const width = rule.values.length;
     this.weights = arena.floatsFrom(weights);
@@ -98,25 +103,18 @@ export class NeighbourRounds extends Rounds {
     this.accountsStage = this.stage;
   }
 
-  protected write(message: Message, to: Neighbour): void {
-    if (this.consensus) message.words[DEGRADED] = this.degraded ? 1 : 0;
+  protected write(header: RoundHeader, offer: Vector, to: Neighbour): void {
+    header.isDegraded = this.degraded;
     const { total } = this.accounts[to.slot];
     const { values } = this.rule;
     const weight = this.weights[to.slot];
-    const offer = message.values;
     for (let i = 0; i < total.length; i++) offer[i] = total[i] / 2 - weight * values[i];
   }
 
-  protected isSound(message: Message): boolean {
-    return !this.consensus || message.words[DEGRADED] <= 1;
-  }
-
-  protected take(message: Message, from: Neighbour): void {
-    const stage = message.words[STAGE];
-    const round = message.words[ROUND];
+  protected take({ stage, round, isDegraded }: RoundHeader, values: Vector, from: Neighbour): void {
     const account = this.accounts[from.slot];
     if (this.consensus) {
-      if (message.words[DEGRADED] === 1) this.degraded = true;
+      if (isDegraded) this.degraded = true;
       if (stage !== this.stage) return;
     }
     // A neighbour that cannot hear us would pull at each consensus afresh, and drag on any momentum.
@@ -126,7 +124,7 @@ export class NeighbourRounds extends Rounds {
     account.round = round;
     account.fresh = true;
     const { offer } = account;
-    for (let i = 0; i < offer.length; i++) offer[i] = message.values[i];
+    for (let i = 0; i < offer.length; i++) offer[i] = values[i];
   }
 
   protected closeRound(): boolean {

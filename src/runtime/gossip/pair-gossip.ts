@@ -1,17 +1,15 @@
 import { GRID, type Random } from '../../math/random.ts';
 import { isWithin, type Vector } from '../../math/vector.ts';
-import {
-  type Exchange,
-  type ExchangeContext,
-  IDLE_MS,
-  type Links,
-  type Neighbour,
-  UNACKNOWLEDGED_MAX,
-} from '../exchange.ts';
+import type { Exchange, ExchangeContext } from '../exchange.ts';
+import { BEST_EFFORT } from '../link/handshake.ts';
+import type { LinkTable } from '../link/link-table.ts';
+import { type Neighbour, UNACKNOWLEDGED_MAX } from '../link/neighbour.ts';
 import { type AgentStatus, DIVERGED_BEYOND } from '../status.ts';
+import { IDLE_MS } from '../time.ts';
 import { Message, WORD_MAX } from '../wire/message.ts';
-import { type CurvatureFlood, GAUGE_VALUES } from './curvature-flood.ts';
+import type { CurvatureFlood } from './curvature-flood.ts';
 import { FailureDetector } from './failure-detector.ts';
+import { BOUND_COUNT, COUNT_MAX, EXCHANGE_NUMBER_MAX, PairHeader } from './messages.ts';
 import type { StepRestarts } from './step-restarts.ts';
 
 /** A method that runs on pair gossip. */
@@ -20,19 +18,9 @@ export interface PairRule {
   update(x: Vector, k: number, meanK: number): void;
 }
 
-// A message's words. The first is 2 · the exchange's number, plus 1 in a reply.
-const HEAD = 0;
-const REVISION = 1;
-const MEAN_K = 2;
-const WORD_COUNT = 3;
-
-/** Exchange numbers wrap here, which keeps the first word to three bytes. */
-const NUMBER_MASK = 0x7fff;
 const TRIES = 3;
 /** An initiator that has given up this often cannot hear us. Nothing is taken from it until it can. */
 const REVISIONS_MAX = 16;
-/** A new epoch begins here, before a count can outgrow a word. */
-const EPOCH_UPDATES_MAX = 1 << 29;
 
 /** What the two ends of one link owe each other. Each end opens exchanges of its own. */
 class Account {
@@ -41,7 +29,7 @@ class Account {
   revision = 0;
   asked = false;
   /** The neighbour's latest exchange, and the amount that this node took in it. */
-  servedNumber = NUMBER_MASK;
+  servedNumber = EXCHANGE_NUMBER_MAX;
   servedRevision = WORD_MAX;
   readonly amount: Vector;
 
@@ -53,7 +41,7 @@ class Account {
     this.number = 0;
     this.revision = 0;
     this.asked = false;
-    this.servedNumber = NUMBER_MASK;
+    this.servedNumber = EXCHANGE_NUMBER_MAX;
     this.servedRevision = WORD_MAX;
   }
 }
@@ -68,15 +56,17 @@ class Account {
  */
 export class PairGossip implements Exchange {
   wakeAt = 0;
-  private readonly links: Links;
+  readonly links: LinkTable;
   private readonly standing: AgentStatus;
   private readonly random: Random;
   private readonly periodMs: number;
   private readonly rule: PairRule;
   private readonly curvature: CurvatureFlood;
   private readonly restarts: StepRestarts;
-  private readonly silence: FailureDetector;
+  private readonly failures: FailureDetector;
   private readonly message: Message;
+  private readonly received: PairHeader;
+  private readonly toSend: PairHeader;
   private readonly accounts: Account[];
   /** The neighbours that can both hear and answer. */
   private readonly partners: Neighbour[];
@@ -90,15 +80,17 @@ export class PairGossip implements Exchange {
   constructor(context: ExchangeContext, rule: PairRule, curvature: CurvatureFlood, restarts: StepRestarts) {
     const { arena, standing } = context;
     const dimension = standing.x.length;
-    this.links = context.connect(dimension + GAUGE_VALUES);
+    this.links = context.createLinks(BEST_EFFORT, dimension + BOUND_COUNT);
     this.standing = standing;
     this.random = context.random;
     this.periodMs = context.plan.periodMs;
     this.rule = rule;
     this.curvature = curvature;
     this.restarts = restarts;
-    this.silence = new FailureDetector(arena, this.links.all.length);
-    this.message = new Message(arena, dimension + GAUGE_VALUES);
+    this.failures = new FailureDetector(arena, this.links.all.length);
+    this.message = new Message(arena, dimension + BOUND_COUNT);
+    this.received = new PairHeader(arena, dimension);
+    this.toSend = new PairHeader(arena, dimension);
     this.accounts = this.links.all.map(() => new Account(arena.floats(dimension)));
     this.partners = this.links.all.filter((neighbour) => neighbour.outgoing && neighbour.incoming);
   }
@@ -117,13 +109,13 @@ export class PairGossip implements Exchange {
   }
 
   receive(now: number, from: Neighbour, message: Message): boolean {
-    if (!this.curvature.fits(message, WORD_COUNT, this.standing.x.length)) return false;
-    if (message.words[HEAD] >> 1 > NUMBER_MASK || message.words[MEAN_K] > EPOCH_UPDATES_MAX) return false;
+    const header = this.received;
+    if (!header.read(message)) return false;
     if (this.standing.status === 'diverged') return true;
-    if (this.curvature.hear(message, from.slot)) this.countFrom(message.words[MEAN_K]);
-    if (this.silence.heard(from.slot)) this.restarts.noteFault();
-    if (message.words[HEAD] & 1) this.settle(now, from, message);
-    else if (from.outgoing) this.serve(now, from, message);
+    if (this.curvature.hear(header, from.slot)) this.countFrom(header.meanK);
+    if (this.failures.heard(from.slot)) this.restarts.noteFault();
+    if (header.isReply) this.settle(now, from, header, message.values);
+    else if (from.outgoing) this.serve(now, from, header, message.values);
     return true;
   }
 
@@ -131,9 +123,9 @@ export class PairGossip implements Exchange {
     const slot = neighbour.slot;
     this.accounts[slot].clear();
     this.curvature.forget(slot);
-    if (rebooted || this.silence.isGone(slot)) {
+    if (rebooted || this.failures.isGone(slot)) {
       this.restarts.noteFault();
-      this.silence.excuse(slot);
+      this.failures.excuse(slot);
     }
     if (neighbour === this.awaited && this.standing.status !== 'diverged') this.request(now, neighbour);
   }
@@ -157,14 +149,14 @@ export class PairGossip implements Exchange {
     const partner = this.partners[this.random.below(this.partners.length)];
     const account = this.accounts[partner.slot];
     this.awaited = partner;
-    this.triesLeft = this.silence.isGone(partner.slot) ? 1 : TRIES;
+    this.triesLeft = this.failures.isGone(partner.slot) ? 1 : TRIES;
     if (account.asked && !partner.sending && account.revision < WORD_MAX) account.revision++;
     this.request(now, partner);
   }
 
   private retry(now: number, partner: Neighbour): void {
-    if (this.silence.missed(partner.slot) && partner.open) this.restarts.noteFault();
-    if (this.triesLeft > 0 && !this.silence.isGone(partner.slot)) this.request(now, partner);
+    if (this.failures.missed(partner.slot) && partner.open) this.restarts.noteFault();
+    if (this.triesLeft > 0 && !this.failures.isGone(partner.slot)) this.request(now, partner);
     // The update goes ahead without the average, so a node that is cut off still solves what it holds.
     else this.finish(now);
   }
@@ -179,48 +171,45 @@ export class PairGossip implements Exchange {
     const account = this.accounts[partner.slot];
     account.asked = true;
     this.triesLeft--;
-    this.send(now, partner, 2 * account.number, account.revision, this.standing.x);
+    this.send(now, partner, false, account.number, account.revision, this.standing.x);
   }
 
-  private serve(now: number, from: Neighbour, request: Message): void {
+  private serve(now: number, from: Neighbour, request: PairHeader, theirs: Vector): void {
     const account = this.accounts[from.slot];
-    const number = request.words[HEAD] >> 1;
-    const revision = request.words[REVISION];
+    const { exchangeNumber: number, revision } = request;
     const { x } = this.standing;
     const { amount } = account;
     if (number === account.servedNumber) {
       if (revision === account.servedRevision && !from.sending) {
-        this.send(now, from, 2 * number + 1, revision, amount);
+        this.send(now, from, true, number, revision, amount);
       }
       if (revision <= account.servedRevision) return;
       for (let i = 0; i < x.length; i++) x[i] -= amount[i];
-    } else if (number !== ((account.servedNumber + 1) & NUMBER_MASK)) {
+    } else if (number !== ((account.servedNumber + 1) & EXCHANGE_NUMBER_MAX)) {
       return;
     }
     account.servedNumber = number;
     account.servedRevision = revision;
     // Two requests that cross would swap the values if each took half.
     const share = revision > REVISIONS_MAX ? 0 : from === this.awaited ? 0.25 : 0.5;
-    const theirs = request.values;
     for (let i = 0; i < x.length; i++) {
       amount[i] = share * (theirs[i] - x[i]);
       x[i] += amount[i];
     }
     const theirK = this.meanKOf(request);
-    this.send(now, from, 2 * number + 1, revision, amount);
+    this.send(now, from, true, number, revision, amount);
     this.meanK = (this.meanK + theirK + 1) >> 1;
     this.update();
   }
 
-  private settle(now: number, from: Neighbour, reply: Message): void {
+  private settle(now: number, from: Neighbour, reply: PairHeader, amount: Vector): void {
     const account = this.accounts[from.slot];
-    if (!account.asked || reply.words[HEAD] >> 1 !== account.number) return;
-    if (reply.words[REVISION] !== account.revision) return;
-    account.number = (account.number + 1) & NUMBER_MASK;
+    if (!account.asked || reply.exchangeNumber !== account.number) return;
+    if (reply.revision !== account.revision) return;
+    account.number = (account.number + 1) & EXCHANGE_NUMBER_MAX;
     account.revision = 0;
     account.asked = false;
     const { x } = this.standing;
-    const amount = reply.values;
     for (let i = 0; i < x.length; i++) x[i] -= amount[i];
     this.meanK = (this.meanK + this.meanKOf(reply)) >> 1;
     if (from === this.awaited) this.finish(now);
@@ -233,12 +222,12 @@ export class PairGossip implements Exchange {
     this.update();
   }
 
-  private meanKOf(message: Message): number {
-    return this.curvature.epochOf(message) === this.curvature.epoch ? message.words[MEAN_K] : this.meanK;
+  private meanKOf({ epoch, meanK }: PairHeader): number {
+    return epoch === this.curvature.epoch ? meanK : this.meanK;
   }
 
   private update(): void {
-    const startK = this.meanK >= EPOCH_UPDATES_MAX ? 1 : this.restarts.next();
+    const startK = this.meanK >= COUNT_MAX ? 1 : this.restarts.next();
     if (startK > 0) {
       this.curvature.restart();
       this.countFrom(Math.round(((startK - 1) * (this.meanK + 1)) / (this.k + 1)));
@@ -250,20 +239,27 @@ export class PairGossip implements Exchange {
 
   /** The node's own count keeps its proportion to the fleet's, or the busiest nodes would weigh most. */
   private countFrom(meanK: number): void {
-    this.k = Math.min(Math.round((meanK * (this.k + 1)) / (this.meanK + 1)), EPOCH_UPDATES_MAX) | 0;
+    this.k = Math.min(Math.round((meanK * (this.k + 1)) / (this.meanK + 1)), COUNT_MAX) | 0;
     this.meanK = meanK | 0;
     this.restarts.epochBegan();
   }
 
-  private send(now: number, to: Neighbour, head: number, revision: number, values: Vector): void {
-    const message = this.message;
-    message.words[HEAD] = head;
-    message.words[REVISION] = revision;
-    message.words[MEAN_K] = this.meanK;
-    message.wordCount = WORD_COUNT;
+  private send(
+    now: number,
+    to: Neighbour,
+    isReply: boolean,
+    number: number,
+    revision: number,
+    values: Vector,
+  ): void {
+    const { message, toSend: header } = this;
+    header.isReply = isReply;
+    header.exchangeNumber = number;
+    header.revision = revision;
+    header.meanK = this.meanK;
+    this.curvature.describe(header, to.slot);
     message.values.set(values);
-    message.length = values.length;
-    this.curvature.appendTo(message, to.slot);
+    header.write(message);
     this.links.send(now, to, message);
   }
 }

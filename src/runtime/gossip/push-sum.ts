@@ -1,11 +1,10 @@
 import type { Vector } from '../../math/vector.ts';
-import type { Neighbour } from '../exchange.ts';
+import type { Neighbour } from '../link/neighbour.ts';
+import { ONE_WAY } from '../link/one-way-handshake.ts';
 import type { Message } from '../wire/message.ts';
+import { PUSH_ROUND, type RoundHeader } from './messages.ts';
 import { type ArcNumbers, RollCall } from './roll-call.ts';
-import { CLOCK_WORDS, type RoundContext, type RoundRule, Rounds, STAGE } from './rounds.ts';
-
-const ROLL = CLOCK_WORDS;
-const MARKS = CLOCK_WORDS + 1;
+import { type RoundContext, type RoundRule, Rounds } from './rounds.ts';
 
 /** A node with less weight than this keeps it all. One that hears nothing would otherwise give away every digit. */
 const WEIGHT_MIN = 0.1;
@@ -26,13 +25,17 @@ export class PushSum extends Rounds {
   private readonly weightAt: number;
 
   constructor(context: RoundContext, rule: RoundRule, arcs: ArcNumbers) {
-    super(context, rule, 2);
+    super(context, rule, ONE_WAY, PUSH_ROUND);
     const { arena } = context;
     const width = rule.values.length;
     this.rollCall = new RollCall(arena, arcs);
     this.given = this.links.all.map(({ outgoing }) => arena.floats(outgoing ? width : 0));
     this.taken = this.links.all.map(({ incoming }) => arena.floats(incoming ? width : 0));
     this.weightAt = width - 1;
+  }
+
+  override receive(now: number, from: Neighbour, message: Message): boolean {
+    return this.isSound(message.values) && super.receive(now, from, message);
   }
 
   override linkOpened(now: number, neighbour: Neighbour, rebooted: boolean): void {
@@ -73,25 +76,23 @@ export class PushSum extends Rounds {
     }
   }
 
-  protected write(message: Message, to: Neighbour): void {
-    message.words[ROLL] = this.rollCall.roll;
-    message.words[MARKS] = this.rollCall.wordFor(this.stage);
-    message.values.set(this.given[to.slot]);
+  protected write(header: RoundHeader, totals: Vector, to: Neighbour): void {
+    header.roll = this.rollCall.roll;
+    header.marks = this.rollCall.wordFor(this.stage);
+    totals.set(this.given[to.slot]);
   }
 
   /** With no weight, a total can only be nothing. */
-  protected isSound(message: Message): boolean {
-    const { values } = message;
-    if (values[this.weightAt] > 0) return true;
-    for (let i = 0; i <= this.weightAt; i++) if (values[i] !== 0) return false;
+  private isSound(totals: Vector): boolean {
+    if (totals[this.weightAt] > 0) return true;
+    for (let i = 0; i <= this.weightAt; i++) if (totals[i] !== 0) return false;
     return true;
   }
 
-  protected take(message: Message, from: Neighbour): void {
-    this.rollCall.merge(message.words[ROLL], message.words[STAGE], message.words[MARKS]);
+  protected take({ roll, stage, marks }: RoundHeader, totals: Vector, from: Neighbour): void {
+    this.rollCall.merge(roll, stage, marks);
     this.rollCall.heardFrom(from.slot);
     const taken = this.taken[from.slot];
-    const totals = message.values;
     // The weight only grows, so it also tells a frame that has been overtaken.
     if (totals[this.weightAt] <= taken[this.weightAt]) return;
     const { values } = this.rule;
@@ -104,7 +105,7 @@ export class PushSum extends Rounds {
   protected closeRound(): boolean {
     const { all } = this.links;
     for (let slot = 0; slot < all.length; slot++) {
-      if (this.silence.isGone(slot) && this.rollCall.lost(slot)) this.restarts.noteFault();
+      if (this.failures.isGone(slot) && this.rollCall.lost(slot)) this.restarts.noteFault();
     }
     return true;
   }

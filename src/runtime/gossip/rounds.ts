@@ -1,10 +1,14 @@
 import { isWithin, type Vector } from '../../math/vector.ts';
-import type { LocalProblem } from '../../problems/local-problem.ts';
-import { type Exchange, type ExchangeContext, IDLE_MS, type Links, type Neighbour } from '../exchange.ts';
+import type { Exchange, ExchangeContext } from '../exchange.ts';
+import type { LinkMode } from '../link/link-context.ts';
+import type { LinkTable } from '../link/link-table.ts';
+import type { Neighbour } from '../link/neighbour.ts';
 import { type AgentStatus, DIVERGED_BEYOND } from '../status.ts';
+import { IDLE_MS } from '../time.ts';
 import { Message } from '../wire/message.ts';
-import { type CurvatureFlood, GAUGE_VALUES } from './curvature-flood.ts';
+import type { CurvatureFlood } from './curvature-flood.ts';
 import { FailureDetector } from './failure-detector.ts';
+import { BOUND_COUNT, COUNT_MAX, RoundHeader } from './messages.ts';
 import { StepRestarts } from './step-restarts.ts';
 
 /**
@@ -27,20 +31,13 @@ export interface RoundRule {
 
 /** What an exchange on rounds is built from. */
 export interface RoundContext extends ExchangeContext {
-  problem: LocalProblem;
   curvature: CurvatureFlood;
   /** The chance that a link is up in a round, as the plan has it. */
   upChance: number;
 }
 
-// A message's first words. The subclass's follow, and the gauge's comes last.
-export const STAGE = 0;
-export const ROUND = 1;
-export const CLOCK_WORDS = 2;
-
 /** A node that is further behind than this skips the stages between. */
 const CATCH_UP_MAX = 512;
-const STAGE_MAX = 1 << 29;
 
 /**
  * The clock that neighbour rounds and push-sum share: an epoch, a stage, and a round of that stage.
@@ -50,9 +47,9 @@ const STAGE_MAX = 1 << 29;
  */
 export abstract class Rounds implements Exchange {
   wakeAt = 0;
-  protected readonly links: Links;
+  readonly links: LinkTable;
   protected readonly rule: RoundRule;
-  protected readonly silence: FailureDetector;
+  protected readonly failures: FailureDetector;
   protected stage = 1;
   /** Counted from 0 in each stage. */
   protected round = 0;
@@ -61,25 +58,33 @@ export abstract class Rounds implements Exchange {
   protected readonly restarts: StepRestarts;
   private readonly message: Message;
   private readonly periodMs: number;
-  private readonly wordCount: number;
+  private readonly received: RoundHeader;
+  private readonly toSend: RoundHeader;
   private readonly stagesPerIteration: number;
   /** How many rounds of silence are one wait in vain, and how many are left of this one. */
   private readonly roundsPerWait: number;
   private roundsLeft = 0;
 
-  constructor(context: RoundContext, rule: RoundRule, ownWords: number, stagesPerIteration = 1) {
-    const capacity = rule.values.length + GAUGE_VALUES;
-    this.links = context.connect(capacity);
+  constructor(
+    context: RoundContext,
+    rule: RoundRule,
+    mode: LinkMode,
+    layout: number,
+    stagesPerIteration = 1,
+  ) {
+    const capacity = rule.values.length + BOUND_COUNT;
+    this.links = context.createLinks(mode, capacity);
     this.rule = rule;
-    this.silence = new FailureDetector(context.arena, this.links.all.length);
+    this.failures = new FailureDetector(context.arena, this.links.all.length);
     this.standing = context.standing;
     this.curvature = context.curvature;
     this.restarts = new StepRestarts(context.problem);
     this.message = new Message(context.arena, capacity);
     this.periodMs = context.plan.periodMs;
-    this.wordCount = CLOCK_WORDS + ownWords;
+    this.received = new RoundHeader(context.arena, rule.values.length, layout);
+    this.toSend = new RoundHeader(context.arena, rule.values.length, layout);
     this.stagesPerIteration = stagesPerIteration;
-    this.roundsPerWait = Math.min(Math.ceil(1 / context.upChance), STAGE_MAX);
+    this.roundsPerWait = Math.min(Math.ceil(1 / context.upChance), COUNT_MAX);
   }
 
   /** Whether this exchange sends to the neighbour, and whether it expects to hear from it. */
@@ -87,12 +92,10 @@ export abstract class Rounds implements Exchange {
   protected abstract listensTo(neighbour: Neighbour): boolean;
   /** Voids all that the links have carried. */
   protected abstract clearLinks(): void;
-  /** Writes the subclass's words, and the values. */
-  protected abstract write(message: Message, to: Neighbour): void;
-  /** Whether the subclass's words and the values are sound. */
-  protected abstract isSound(message: Message): boolean;
+  /** Sets the subclass's fields, and the values. */
+  protected abstract write(header: RoundHeader, values: Vector, to: Neighbour): void;
   /** Takes in a message of this epoch that is not ahead of the clock. */
-  protected abstract take(message: Message, from: Neighbour): void;
+  protected abstract take(header: RoundHeader, values: Vector, from: Neighbour): void;
   /** Does the round's mixing. Returns true if that ends the stage. */
   protected abstract closeRound(): boolean;
   /** Called before a round's messages are written. */
@@ -113,34 +116,31 @@ export abstract class Rounds implements Exchange {
   }
 
   receive(now: number, from: Neighbour, message: Message): boolean {
-    const { curvature } = this;
-    if (!curvature.fits(message, this.wordCount, this.rule.values.length) || !this.isSound(message))
-      return false;
-    const stage = message.words[STAGE];
-    const round = message.words[ROUND];
-    if (stage < 1 || stage > STAGE_MAX || round > STAGE_MAX) return false;
+    const { curvature, received: header } = this;
+    if (!header.read(message)) return false;
+    const { stage, round } = header;
     if (this.standing.status === 'diverged' || !this.listensTo(from)) return true;
-    const fresh = curvature.hear(message, from.slot);
-    if (fresh) this.beginEpoch(stage);
-    if (this.silence.heard(from.slot)) this.restarts.noteFault();
-    if (curvature.epochOf(message) !== curvature.epoch) return true;
+    const isNewEpoch = curvature.hear(header, from.slot);
+    if (isNewEpoch) this.beginEpoch(stage);
+    if (this.failures.heard(from.slot)) this.restarts.noteFault();
+    if (header.epoch !== curvature.epoch) return true;
     if (this.rule.fearsLag) curvature.shortenSteps((this.stage - stage) >> 2);
     const ahead = stage > this.stage || (stage === this.stage && round > this.round);
-    if (ahead && !fresh) this.catchUp(stage);
+    if (ahead && !isNewEpoch) this.catchUp(stage);
     // Catching up may have begun an epoch.
-    const current = curvature.epochOf(message) === curvature.epoch;
+    const current = header.epoch === curvature.epoch;
     if (current && ahead && stage === this.stage) this.round = round;
-    if (ahead || fresh) this.beginRound(now, now);
-    if (current) this.take(message, from);
+    if (ahead || isNewEpoch) this.beginRound(now, now);
+    if (current) this.take(header, message.values, from);
     return true;
   }
 
   linkOpened(now: number, neighbour: Neighbour, rebooted: boolean): void {
     const { slot } = neighbour;
     this.curvature.forget(slot);
-    if (rebooted || this.silence.isGone(slot)) {
+    if (rebooted || this.failures.isGone(slot)) {
       this.restarts.noteFault();
-      this.silence.excuse(slot);
+      this.failures.excuse(slot);
     }
     // The greeting took the place of this round's message.
     if (this.standing.status !== 'diverged') this.greeted(now, neighbour);
@@ -195,12 +195,12 @@ export abstract class Rounds implements Exchange {
       standing.iterations++;
       k = this.restarts.next();
     }
-    if (k === 0 && stage < STAGE_MAX) {
+    if (k === 0 && stage < COUNT_MAX) {
       this.beginStage(stage + 1);
       return;
     }
     this.curvature.restart();
-    this.beginEpoch(k === 0 ? STAGE_MAX >> 1 : (k - 1) * stagesPerIteration + 1);
+    this.beginEpoch(k === 0 ? COUNT_MAX >> 1 : (k - 1) * stagesPerIteration + 1);
   }
 
   /** Goes through the stages missed as if every link had failed: a node that left out steps would count for less. */
@@ -222,20 +222,19 @@ export abstract class Rounds implements Exchange {
     this.roundsLeft = this.roundsPerWait;
     const { all } = this.links;
     for (let slot = 0; slot < all.length; slot++) {
-      if (this.listensTo(all[slot]) && this.silence.missed(slot)) this.restarts.noteFault();
+      if (this.listensTo(all[slot]) && this.failures.missed(slot)) this.restarts.noteFault();
     }
   }
 
   private send(now: number, to: Neighbour): void {
     // A long message that was replaced every round would never arrive.
     if (!this.talksTo(to) || to.sending) return;
-    const { message } = this;
-    message.words[STAGE] = this.stage;
-    message.words[ROUND] = this.round;
-    message.wordCount = this.wordCount;
-    message.length = this.rule.values.length;
-    this.write(message, to);
-    this.curvature.appendTo(message, to.slot);
+    const { message, toSend: header } = this;
+    header.stage = this.stage;
+    header.round = this.round;
+    this.write(header, message.values, to);
+    this.curvature.describe(header, to.slot);
+    header.write(message);
     this.links.send(now, to, message);
   }
 }

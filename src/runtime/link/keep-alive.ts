@@ -10,21 +10,22 @@ const FRAMES_CHARGED_MAX = 16;
 
 /**
  * When to ask whether a quiet neighbour is still there. As in Trickle (RFC 6206), the gap grows while
- * nothing changes. It also grows with the frames that the last question cost, so that a lossy link is
+ * nothing changes. It also grows with the frames that the last probe cost, so that a lossy link is
  * no busier than a good one. Both ends count the same frames, and so agree on the gap.
  */
 export class KeepAlive {
   role = UNWATCHED;
   private periodsPerFrame = FIRST_PERIODS_PER_FRAME;
-  /** The link's frames, both ways, before the last question; −1 if there has been news since. */
+  /** The link's frames, both ways, before the last probe; −1 if a message has passed since. */
   private framesBefore = -1;
 
-  news(): void {
+  /** Call when the link carries a message. */
+  reset(): void {
     this.periodsPerFrame = FIRST_PERIODS_PER_FRAME;
     this.framesBefore = -1;
   }
 
-  asked(framesBefore: number): void {
+  noteProbe(framesBefore: number): void {
     this.periodsPerFrame = Math.min(4 * this.periodsPerFrame, SETTLED_PERIODS_PER_FRAME);
     this.framesBefore = framesBefore;
   }

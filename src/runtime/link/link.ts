@@ -1,336 +1,289 @@
 import type { Arena } from '../../math/arena.ts';
-import { IDLE_MS, type Neighbour } from '../exchange.ts';
-import { copyBytes } from '../wire/cbor.ts';
-import { ACK, DATAGRAM, HELD_MAX, POST, RECEIPT, REPLY, writeMessage } from '../wire/frame.ts';
-import type { FrameCodec } from '../wire/frame-codec.ts';
+import { IDLE_MS } from '../time.ts';
+import { addBytes, CRC_START } from '../wire/crc32.ts';
+import { ACK, DATAGRAM, FRAGMENT, type Frame, HELLO, POST, RECEIPT, REFUSAL, REPLY } from '../wire/frame.ts';
 import type { Message } from '../wire/message.ts';
-import { Assembler, pieceBytesOn, Splitter } from './fragments.ts';
-import { HELLO, Session } from './handshake.ts';
+import { fragmentBytesOn, Reassembler } from './fragments.ts';
 import { KeepAlive, UNWATCHED } from './keep-alive.ts';
+import type { LinkContext } from './link-context.ts';
 import type { NeighbourPlan } from './link-plan.ts';
+import type { LinkListener, Neighbour } from './neighbour.ts';
 import { PeerDiagnosis, type Trouble } from './peer-diagnosis.ts';
-import { Inbound } from './receiver.ts';
-import { RetryBudget } from './retry-budget.ts';
-import { RoundTrip } from './round-trip.ts';
+import { Receiver } from './receiver.ts';
+import { PIGGYBACKED, RETRANSMITTING, Sender } from './sender.ts';
+import { FORMER_BOOT, SAME_BOOT, type Session } from './session.ts';
 
-/** How a fleet uses its links: for messages that must arrive, that may be lost, or that get no answer at all. */
-export type LinkMode = 'reliable' | 'datagram' | 'one-way';
+const REFUSAL_GAP_RETRIES = 5;
+/** Twins take turns slowly, so one quiet spell does not show that the second has gone. */
+const TWIN_PERIODS = 6000;
 
-// What becomes of the message in the link's buffer.
-const NOTHING = 0;
-/** It is sent again on a timer. */
-const REPEATING = 1;
-/** It is sent again in place of any acknowledgement, so the neighbour's timer serves both. */
-const RIDING = 2;
-
-/** Past this loss, a second acknowledgement costs less than the repeats that it spares. */
-const LOSSY = 0.3;
-const EMPTY_MESSAGE = 0x80;
-
-/** The sending side of the way to one neighbour. It holds one message: a newer one takes its place. */
+/**
+ * The way to one neighbour. A message goes down through the sender and the session to the codec, and a
+ * frame comes up through the session and the receiver to the listener. Only this class calls the listener.
+ */
 export class Link implements Neighbour {
   readonly index: number;
   readonly outgoing: boolean;
   readonly incoming: boolean;
-  readonly session: Session;
-  readonly inbound: Inbound;
-  readonly roundTrip = new RoundTrip();
-  readonly pulse = new KeepAlive();
-  readonly patience = new RetryBudget();
-  readonly suspicion = new PeerDiagnosis();
   /** The neighbour's greetings are ignored until then. */
-  heldUntil = 0;
-  /** Hellos since the last session, and when the latest left. */
-  hellos = 0;
-  helloAt = 0;
-  private readonly retryMsMin: number;
-  private readonly message: Uint8Array | undefined;
-  private readonly splitter: Splitter | undefined;
-  private state = NOTHING;
-  private length = 0;
-  private isSplit = false;
-  /** The sequence number of the message's first frame. */
-  private first = 0;
-  private acknowledged = 0;
-  private retryAt = 0;
-  private lastBytes = 0;
+  heldDownUntil = 0;
+  private readonly session: Session;
+  private readonly sender: Sender;
+  private readonly receiver: Receiver;
+  private readonly keepAlive = new KeepAlive();
+  private readonly diagnosis = new PeerDiagnosis();
+  /** When the last frame arrived, and when the last hello left. */
+  private heardAt = 0;
+  private helloAt = 0;
 
   constructor(
     arena: Arena,
-    private readonly wire: FrameCodec,
+    private readonly context: LinkContext,
     readonly slot: number,
-    plan: NeighbourPlan,
-    private readonly mode: LinkMode,
+    { index, outgoing, incoming, retryMsMin = 0 }: NeighbourPlan,
   ) {
-    this.index = plan.index;
-    this.retryMsMin = Math.max(wire.plan.periodMs, plan.retryMsMin ?? 0);
-    this.outgoing = plan.outgoing;
-    this.incoming = plan.incoming;
-    this.session = new Session(arena, wire, plan.index, mode === 'one-way');
-    const splits = wire.frameBytesMax < wire.cbor.bytes.length;
-    const pieceBytes = splits ? pieceBytesOn(wire, plan.index) : 0;
-    this.message = splits || mode === 'reliable' ? arena.bytes(wire.messageBytesMax) : undefined;
-    this.splitter =
-      splits && this.message ? new Splitter(wire, this.session, this.message, pieceBytes) : undefined;
-    this.inbound = new Inbound(
-      wire,
-      splits ? new Assembler(arena, wire.messageBytesMax, pieceBytes) : undefined,
-    );
+    const { codec, plan, mode } = context;
+    this.index = index;
+    this.outgoing = outgoing;
+    this.incoming = incoming;
+    const session = new mode.Handshake(context, index, arena);
+    const fragments = codec.frameBytesMax < codec.cbor.bytes.length;
+    const fragmentBytes = fragments ? fragmentBytesOn(codec, plan.index, index) : 0;
+    const reassembler = fragments ? new Reassembler(arena, codec.messageBytesMax, fragmentBytes) : undefined;
+    const floorMs = Math.max(plan.periodMs, retryMsMin);
+    this.session = session;
+    this.receiver = new Receiver(context, session, reassembler);
+    this.sender = new Sender(arena, context, session, this.receiver, floorMs, fragmentBytes);
   }
 
   get open(): boolean {
-    return this.session.open;
+    return this.session.isOpen;
   }
 
   get sending(): boolean {
-    return this.state === REPEATING;
+    return this.sender.isRetransmitting;
   }
 
   get unacknowledged(): number {
-    return this.session.sent - this.acknowledged;
+    return this.session.sent - this.sender.acknowledged;
   }
 
   get retryMs(): number {
-    const holdMs = this.isSplit || this.mode === 'reliable' ? this.wire.holdMs : 0;
-    return Math.max(this.retryMsMin, holdMs + this.roundTrip.overdueMs(this.lastBytes));
+    return this.sender.retryMs;
   }
 
   get loss(): number {
-    return this.session.loss;
+    return this.session.replay.loss;
   }
 
   get roundTripMs(): number {
-    return this.roundTrip.meanMs;
+    return this.sender.roundTrip.meanMs;
   }
 
   get trouble(): Trouble | undefined {
-    return this.suspicion.trouble;
+    return this.diagnosis.trouble;
   }
 
-  /** Whether the neighbour has acknowledged the last message. */
-  get isDelivered(): boolean {
-    return this.state === NOTHING;
-  }
-
-  /** Forgets what the last session carried. */
-  reset(now: number): void {
-    this.state = NOTHING;
-    this.patience.reset();
-    this.hellos = 0;
-    this.acknowledged = 0;
-    this.inbound.reset(now);
-    this.roundTrip.forgetTimed();
-    this.pulse.role = UNWATCHED;
-  }
-
-  close(now: number): void {
-    this.session.open = false;
-    this.reset(now);
-  }
+  // The way down.
 
   /** Makes sure of a session. Without one, it greets the neighbour and returns false. */
-  reach(now: number): boolean {
-    if (this.open && !this.session.isSpent) return true;
-    if (this.open) this.close(now);
-    if (!this.outgoing || !this.incoming) return false;
-    this.hellos++;
+  connect(now: number): boolean {
+    const { session } = this;
+    if (session.isSpent && session.isOpen) this.close();
+    if (!this.outgoing || !(this.incoming || this.context.mode.isOneWay)) return false;
+    if (session.connect()) return true;
     this.helloAt = now;
-    this.session.greet(HELLO);
     return false;
   }
 
+  close(): void {
+    this.session.close();
+    this.reset();
+  }
+
   sendDatagram(now: number, message: Message): void {
-    const { session, wire } = this;
-    if (this.mode === 'one-way') {
-      if (session.isSpent) session.renew();
-      if (this.hellos < 8 || this.hellos % 16 === 0) session.greet(HELLO);
-      this.hellos = session.sent === 0 ? 1 : this.hellos + 1;
-    } else if (!this.reach(now)) return;
-    this.begin(now, DATAGRAM);
-    writeMessage(wire.cbor, message);
-    if (wire.fits) {
-      this.state = NOTHING;
-      this.isSplit = false;
-      this.finish(now);
-      return;
-    }
-    this.keep(message);
-    this.first = session.sent + 1;
-    this.split(now);
+    if (!this.connect(now)) return;
+    this.sender.sendDatagram(now, message);
+    if (this.sending) this.schedule(now);
   }
 
   /** Sends a message until it is acknowledged, or the link is lost. */
-  post(now: number, message: Message): void {
-    this.keep(message);
-    this.launch(now, REPEATING, POST);
+  sendReliable(now: number, message: Message): void {
+    this.send(now, message, POST, RETRANSMITTING);
   }
 
-  /** Like `post`. If the neighbour is still repeating a post of its own, this rides on that, and needs no ack. */
-  reply(now: number, message: Message): void {
-    const rides = this.inbound.isUnanswered && this.state === NOTHING;
-    this.keep(message);
-    this.launch(now, rides ? RIDING : REPEATING, rides ? REPLY : POST);
+  /** As reliable. If the neighbour still waits for our acknowledgement, this is it, and needs none itself. */
+  sendPiggybacked(now: number, message: Message): void {
+    if (this.receiver.isUnanswered && this.sender.isIdle) this.send(now, message, REPLY, PIGGYBACKED);
+    else this.sendReliable(now, message);
   }
 
-  /** Sends a short message once, and again with every acknowledgement until it has arrived. */
-  mention(now: number, message: Message, wantsAck: boolean): void {
-    this.keep(message);
-    this.launch(now, RIDING, wantsAck ? POST : REPLY);
+  /** Sends a short message once, with no timer, and again with every acknowledgement until it has arrived. */
+  sendOnce(now: number, message: Message, wantsAck: boolean): void {
+    this.send(now, message, wantsAck ? POST : REPLY, PIGGYBACKED);
   }
 
+  /** Sets this end's part in the keep-alives. */
   watch(now: number, role: number): void {
-    this.pulse.role = role;
-    this.pulse.news();
-    this.wire.wakeBy(this.dueAt(now));
+    this.keepAlive.role = role;
+    this.keepAlive.reset();
+    this.schedule(now);
   }
 
-  doubt(now: number): void {
-    this.patience.doubt();
+  /** The neighbour may have gone, so ask it now, and give it up sooner. */
+  suspect(now: number): void {
+    this.sender.retryBudget.shorten();
     this.probe(now);
+    this.schedule(now);
+  }
+
+  // The way up. Each of these returns false if the frame fails its check.
+
+  takeGreeting(now: number, greeting: Frame, listener: LinkListener): boolean {
+    const { session } = this;
+    const { codec, plan, mode, counters } = this.context;
+    const isHello = greeting.echo === HELLO;
+    if (!codec.verifies(0, 0)) {
+      this.diagnose(now, 'key', isHello);
+      counters.damaged++;
+      return false;
+    }
+    if (greeting.fingerprint !== plan.fingerprint) {
+      this.refuse(now, 'problem', isHello);
+      counters.foreign++;
+      return false;
+    }
+    if (now < this.heldDownUntil || !(this.outgoing || mode.isOneWay)) return true;
+    const { hellos } = session;
+    if (session.takeGreeting(greeting)) {
+      // After several hellos there is no telling which one was answered.
+      if (hellos === 1) this.sender.roundTrip.sample(now - this.helloAt, codec.cbor.end);
+      this.opened(now, listener);
+    } else if (!isHello) counters.stale++;
+    return true;
+  }
+
+  /** `bytes` are those from which the frame was read. */
+  takeFrame(now: number, frame: Frame, bytes: Uint8Array, listener: LinkListener): boolean {
+    const { session } = this;
+    const { codec, counters } = this.context;
+    if (!session.ownsFrame()) {
+      if (!session.opensOnFrame()) {
+        counters.damaged++;
+        return false;
+      }
+      this.opened(now, listener);
+      if (!session.isOpen) return true;
+      // The listener may have sent something, through the buffer in which a fragment's bytes still lay.
+      codec.cbor.load(bytes, codec.cbor.end);
+    }
+    if (session.replay.admit(frame.sequence)) this.deliver(now, frame, listener);
+    else counters.stale++;
+    return true;
+  }
+
+  /** Refuses the neighbour if the incoming frame, which shows this trouble, has come before. */
+  diagnose(now: number, trouble: Trouble, wantsAnswer: boolean): void {
+    const { view, end } = this.context.codec.cbor;
+    if (this.diagnosis.isRepeated(addBytes(CRC_START, view, end))) this.refuse(now, trouble, wantsAnswer);
+  }
+
+  // Timers.
+
+  dueAt(now: number): number {
+    const { sender, receiver, keepAlive } = this;
+    let time = now + IDLE_MS;
+    if (sender.isRetransmitting) time = sender.retryAt;
+    else if (keepAlive.role !== UNWATCHED)
+      time = this.heardAt + this.context.plan.periodMs * keepAlive.gapPeriods(this.frames);
+    return receiver.owesAck || receiver.owesReceipt ? Math.min(time, receiver.answerAt) : time;
+  }
+
+  tick(now: number, listener: LinkListener): void {
+    const { sender, receiver } = this;
+    if (sender.isRetransmitting && now >= sender.retryAt && !sender.retransmit(now)) {
+      // To the exchanges that send datagrams, silence is no event.
+      if (!this.context.mode.isReliable) return;
+      this.close();
+      listener.linkLost?.(now, this);
+      return;
+    }
+    if (now >= receiver.answerAt) {
+      if (receiver.owesAck) sender.piggyback(now);
+      receiver.answer(now);
+    }
+    if (this.keepAlive.role !== UNWATCHED && this.dueAt(now) <= now) this.probe(now);
+  }
+
+  /** The frames of this session, both ways. */
+  private get frames(): number {
+    return this.session.sent + this.session.replay.highest;
+  }
+
+  private schedule(now: number): void {
+    this.context.wakeBy(this.dueAt(now));
+  }
+
+  private send(now: number, message: Message, kind: number, state: number): void {
+    this.keepAlive.reset();
+    this.sender.send(now, message, kind, state);
+    this.schedule(now);
   }
 
   /** Asks the neighbour to answer, unless it is being asked already. */
-  probe(now: number): void {
-    if (!this.message || this.state === REPEATING) return;
-    this.pulse.asked(this.session.sent + this.session.heard);
-    if (this.state === NOTHING) {
-      this.message[0] = EMPTY_MESSAGE;
-      this.length = 1;
-      this.launch(now, REPEATING, POST);
-    } else {
-      this.state = REPEATING;
-      this.repeat(now, POST);
-    }
+  private probe(now: number): void {
+    if (this.sending) return;
+    this.keepAlive.noteProbe(this.frames);
+    this.sender.probe(now);
   }
 
-  /** Returns true if this is the acknowledgement that the last message was waiting for. */
-  takeAck(now: number, ack: number, heldMs: number): boolean {
-    this.roundTrip.acknowledged(now, ack, heldMs);
-    if (ack > this.acknowledged) this.acknowledged = ack;
-    if (this.state === NOTHING || ack < this.first) return false;
-    this.answered();
-    this.state = NOTHING;
-    return true;
-  }
-
-  takeReceipt(now: number, ack: number, heldMs: number, missing: number, held: number): void {
-    this.roundTrip.acknowledged(now, ack, heldMs);
-    if (ack > this.acknowledged) this.acknowledged = ack;
-    if (this.state !== REPEATING || !this.isSplit || !this.splitter || ack < this.splitter.burstEnd) return;
-    this.answered();
-    this.splitter.takeReceipt(missing, held);
-    this.expectAnswer(now, this.splitter.burst());
-  }
-
-  dueAt(now: number): number {
-    const { inbound, session, pulse } = this;
-    let time = this.state === REPEATING ? this.retryAt : now + IDLE_MS;
-    if (this.state !== REPEATING && pulse.role !== UNWATCHED) {
-      time = inbound.heardAt + this.wire.plan.periodMs * pulse.gapPeriods(session.sent + session.heard);
-    }
-    return inbound.owesAck || inbound.owesReceipt ? Math.min(time, inbound.answerAt) : time;
-  }
-
-  /** Does what is due. Returns false if the neighbour has been silent for too long. */
-  tick(now: number): boolean {
-    const { inbound } = this;
-    if (this.state === REPEATING && now >= this.retryAt) {
-      if (this.patience.runsOut() || this.session.isSpent || (this.isSplit && this.splitter?.isOverAge)) {
-        this.state = NOTHING;
-        this.patience.reset();
-        return false;
+  private deliver(now: number, frame: Frame, listener: LinkListener): void {
+    const { sender, keepAlive } = this;
+    const { mode, counters } = this.context;
+    const { kind, message } = frame;
+    this.heardAt = now;
+    this.diagnosis.clear(now);
+    if (mode.isOneWay && kind !== DATAGRAM && kind !== FRAGMENT) return;
+    const wasDelivered = kind !== FRAGMENT && sender.takeAck(now, frame);
+    if (kind !== ACK && kind !== RECEIPT && this.receiver.take(now, frame)) {
+      if (mode.isReliable && message.wordCount + message.length === 0) {
+        const firstSequence = frame.sequence - frame.age;
+        keepAlive.noteProbe(this.session.sent + firstSequence - 1);
+      } else {
+        keepAlive.reset();
+        if (!listener.receive(now, this, message)) counters.damaged++;
       }
-      this.repeat(now, POST);
     }
-    if (now >= inbound.answerAt) this.answer(now);
-    if (this.pulse.role !== UNWATCHED && this.dueAt(now) <= now) this.probe(now);
-    return true;
+    // The listener may have closed the link, or sent another message.
+    if (wasDelivered && this.open && sender.isIdle) listener.delivered?.(now, this);
+    if (kind !== DATAGRAM) this.schedule(now);
   }
 
-  private answer(now: number): void {
-    const { inbound, wire, session } = this;
-    if (inbound.owesAck && this.state === RIDING) this.repeat(now, REPLY);
-    for (let copies = session.loss > LOSSY ? 2 : 1; inbound.owesAck && copies > 0; copies--) {
-      this.begin(now, ACK);
-      session.send();
-    }
-    if (inbound.owesAck) inbound.acknowledged();
-    if (inbound.owesReceipt && inbound.assembler) {
-      session.begin(RECEIPT);
-      wire.field(inbound.assembler.highest);
-      wire.field(Math.min(now - inbound.pieceHeardAt, HELD_MAX));
-      wire.field(inbound.assembler.missing);
-      wire.field(inbound.assembler.held);
-      session.send();
-    }
-    inbound.owesReceipt = false;
+  private opened(now: number, listener: LinkListener): void {
+    const { plan, mode } = this.context;
+    const { peer } = this.session;
+    this.heardAt = now;
+    this.reset();
+    this.diagnosis.clear(now);
+    if (peer === FORMER_BOOT && !mode.isOneWay)
+      this.diagnosis.raise('twin', now + TWIN_PERIODS * plan.periodMs);
+    if (peer !== SAME_BOOT) this.sender.retryBudget.forgetFades();
+    listener.linkOpened(now, this, peer !== SAME_BOOT);
   }
 
-  private answered(): void {
-    if (this.state === REPEATING) this.patience.answered();
-    else this.patience.reset();
+  /** Forgets what the last session carried. */
+  private reset(): void {
+    this.sender.reset();
+    this.receiver.reset();
+    this.keepAlive.role = UNWATCHED;
   }
 
-  private keep(message: Message): void {
-    const { cbor } = this.wire;
-    cbor.at = 0;
-    writeMessage(cbor, message);
-    this.length = cbor.at;
-    if (this.message) copyBytes(this.message, 0, cbor.bytes, 0, this.length);
-    this.pulse.news();
-  }
-
-  private launch(now: number, state: number, kind: number): void {
-    this.state = state;
-    this.first = this.session.sent + 1;
-    this.isSplit = false;
-    this.repeat(now, kind);
-  }
-
-  private repeat(now: number, kind: number): void {
-    const { wire } = this;
-    if (this.isSplit && this.splitter) {
-      this.expectAnswer(now, this.splitter.probe());
-      return;
-    }
-    this.begin(now, kind);
-    wire.field(this.session.sent + 1 - this.first);
-    if (this.message) wire.cbor.writeRaw(this.message, 0, this.length);
-    if (wire.fits) this.expectAnswer(now, this.finish(now));
-    else this.split(now);
-  }
-
-  private split(now: number): void {
-    if (!this.splitter) throw new Error('a message outgrew the frame buffer');
-    // A repeat can outgrow the frame that first held it, and must not then pass for a new message.
-    this.splitter.start(this.length, this.first);
-    if (this.mode === 'one-way') {
-      this.splitter.sendAll();
-      return;
-    }
-    this.state = REPEATING;
-    this.isSplit = true;
-    this.expectAnswer(now, this.splitter.burst());
-  }
-
-  private begin(now: number, kind: number): void {
-    const { wire, inbound } = this;
-    this.session.begin(kind);
-    wire.field(inbound.ack);
-    wire.field(inbound.ack === 0 ? 0 : Math.min(now - inbound.ackHeardAt, HELD_MAX));
-  }
-
-  private finish(now: number): number {
-    this.inbound.acknowledged();
-    this.lastBytes = this.session.send();
-    this.roundTrip.sent(now, this.session.sent, this.lastBytes);
-    return this.lastBytes;
-  }
-
-  private expectAnswer(now: number, bytes: number): void {
-    this.lastBytes = bytes;
-    this.roundTrip.sent(now, this.session.sent, bytes);
-    this.retryAt = now + this.retryMs * this.patience.backoff(this.roundTrip.isMeasured);
-    this.wire.wakeBy(this.dueAt(now));
+  /** A refused neighbour is shown who we are, so that it can name the trouble too. */
+  private refuse(now: number, trouble: Trouble, wantsAnswer: boolean): void {
+    const { diagnosis } = this;
+    diagnosis.raise(trouble, now);
+    if (!wantsAnswer || now < diagnosis.answerAt || !this.outgoing) return;
+    diagnosis.answerAt = now + REFUSAL_GAP_RETRIES * this.retryMs;
+    this.session.greet(REFUSAL);
   }
 }

@@ -22,7 +22,7 @@ export class PeerDiagnosis {
     this.lastsUntil = lastsUntil;
   }
 
-  allay(now: number): void {
+  clear(now: number): void {
     if (now >= this.lastsUntil) this.trouble = undefined;
   }
 }

@@ -1,107 +1,152 @@
-import { DATAGRAM, PIECE, POST, readMessage } from '../wire/frame.ts';
-import type { FrameCodec } from '../wire/frame-codec.ts';
-import { type Assembler, POLL } from './fragments.ts';
+import {
+  ACK,
+  ACK_DELAY_MS_MAX,
+  DATAGRAM,
+  FRAGMENT,
+  type Frame,
+  type FrameHeader,
+  POST,
+  RECEIPT,
+  REPLY,
+} from '../wire/frame.ts';
+import { readMessage } from '../wire/message.ts';
+import type { Reassembler } from './fragments.ts';
+import type { LinkContext } from './link-context.ts';
+import type { Session } from './session.ts';
 
-// What a frame brought.
-const NO_MESSAGE = 0;
-/** It is in `wire.frame.message`. */
-export const NEW_MESSAGE = 1;
-export const OLD_MESSAGE = 2;
-export const BAD_MESSAGE = 3;
+/** Past this loss, a second acknowledgement costs less than the retransmissions that it spares. */
+const LOSSY = 0.3;
 
-/** The receiving side of a link: which messages are new, and what the neighbour is owed for them. */
-export class Inbound {
-  heardAt = 0;
-  /** The highest sequence number among the frames of messages that arrived whole, and when that frame came. */
-  ack = 0;
-  ackHeardAt = 0;
-  pieceHeardAt = 0;
+/** The receiving half of a link: which messages are new, and what the neighbour is owed for them. */
+export class Receiver {
   owesAck = false;
   owesReceipt = false;
-  /** An acknowledgement waits until then for a message to ride on. */
+  /** What is owed waits until then, for a message to ride on. */
   answerAt = 0;
-  /** The neighbour is repeating a post for which no acknowledgement has ever left. */
+  /** The neighbour is retransmitting a message for which no acknowledgement has ever left. */
   isUnanswered = false;
-  /** The sequence number of the first frame of the newest message that was repeated or split. */
-  private newest = 0;
+  /** The highest sequence number among the frames of messages that arrived whole, and when that frame came. */
+  private ack = 0;
+  private ackArrivedAt = 0;
+  /** The sequence number of the first frame of the newest message, datagrams aside. */
+  private newestSequence = 0;
 
   constructor(
-    private readonly wire: FrameCodec,
-    readonly assembler: Assembler | undefined,
+    private readonly context: LinkContext,
+    private readonly session: Session,
+    private readonly reassembler: Reassembler | undefined,
   ) {}
 
-  reset(now: number): void {
-    this.heardAt = now;
+  reset(): void {
     this.ack = 0;
-    this.newest = 0;
+    this.newestSequence = 0;
     this.owesReceipt = false;
-    this.acknowledged();
-    this.assembler?.start(0);
+    this.noteAckSent();
+    this.reassembler?.start(0);
   }
 
-  acknowledged(): void {
+  /** Takes a message or a fragment of one. Returns true if `frame.message` then holds a new, whole message. */
+  take(now: number, frame: Frame): boolean {
+    const { kind, sequence } = frame;
+    if (kind === DATAGRAM) {
+      this.raiseAck(now, sequence);
+      return true;
+    }
+    const { mode, ackDelayMs } = this.context;
+    const firstSequence = sequence - frame.age;
+    if (firstSequence < this.newestSequence || firstSequence < 1) return this.dropStale();
+    if (firstSequence === this.newestSequence) {
+      this.raiseAck(now, sequence);
+      // Our acknowledgement was lost, so the next does not wait.
+      if (!mode.isOneWay && (kind === POST || (kind === FRAGMENT && frame.asksReceipt))) this.oweAck(now);
+      return this.dropStale();
+    }
+    if (kind !== FRAGMENT) this.raiseAck(now, sequence);
+    else if (!this.reassemble(now, frame, firstSequence)) return false;
+    this.newestSequence = firstSequence;
+    this.isUnanswered = !mode.isOneWay && kind !== REPLY;
+    if (this.isUnanswered) this.oweAck(now + ackDelayMs);
+    return true;
+  }
+
+  /** Starts the header of a frame that carries our acknowledgement. Call `noteAckSent` if it leaves. */
+  beginWithAck(now: number, kind: number): FrameHeader {
+    const header = this.session.begin(kind);
+    header.ack = this.ack;
+    header.ackDelayMs = this.ack === 0 ? 0 : Math.min(now - this.ackArrivedAt, ACK_DELAY_MS_MAX);
+    return header;
+  }
+
+  noteAckSent(): void {
     this.owesAck = false;
     this.isUnanswered = false;
   }
 
-  /** Takes the frame just read, which holds a message or a piece of one. `answers` is false on a one-way link. */
-  take(now: number, answers: boolean): number {
-    const { kind, fields } = this.wire.frame;
-    const sequence = fields[0];
-    if (kind === DATAGRAM) {
-      this.raiseAck(now, sequence);
-      return NEW_MESSAGE;
-    }
-    const first = sequence - fields[kind === PIECE ? 1 : 3];
-    if (first < this.newest || first < 1) return OLD_MESSAGE;
-    if (first === this.newest) {
-      this.raiseAck(now, sequence);
-      if (answers && (kind === POST || (kind === PIECE && fields[2] & POLL))) this.oweAck(now);
-      return OLD_MESSAGE;
-    }
-    const brought = kind === PIECE ? this.takePiece(now, first, answers) : NEW_MESSAGE;
-    if (brought !== NEW_MESSAGE) return brought;
-    this.newest = first;
-    this.raiseAck(now, kind === PIECE && this.assembler ? this.assembler.highest : sequence);
-    this.isUnanswered = answers && (kind === POST || kind === PIECE);
-    if (this.isUnanswered) this.oweAck(now + this.wire.holdMs);
-    return NEW_MESSAGE;
-  }
-
-  private takePiece(now: number, first: number, answers: boolean): number {
-    const { assembler, wire } = this;
-    const { fields, pieceAt, pieceBytes } = wire.frame;
-    if (!assembler?.accepts(fields[2], pieceBytes)) return BAD_MESSAGE;
-    if (first < assembler.first) return OLD_MESSAGE;
-    if (first > assembler.first) assembler.start(first);
-    assembler.add(fields[2], wire.cbor.bytes, pieceAt, pieceBytes);
-    if (fields[0] > assembler.highest) {
-      assembler.highest = fields[0];
-      this.pieceHeardAt = now;
-    }
-    if (!assembler.isWhole) {
-      // The receipt waits for the pieces that the poll may have overtaken.
-      if (answers && fields[2] & POLL && !this.owesReceipt) {
-        this.owesReceipt = true;
-        this.answerAt = now + wire.holdMs;
+  /** Sends what is still owed, in frames of its own. */
+  answer(now: number): void {
+    const { session, reassembler } = this;
+    const { cbor } = this.context.codec;
+    if (this.owesAck) {
+      for (let copies = session.replay.loss > LOSSY ? 2 : 1; copies > 0; copies--) {
+        this.beginWithAck(now, ACK).write(cbor);
+        session.send();
       }
-      return NO_MESSAGE;
+      this.noteAckSent();
+    }
+    if (this.owesReceipt && reassembler) {
+      const header = session.begin(RECEIPT);
+      header.ack = reassembler.highestSequence;
+      header.ackDelayMs = Math.min(now - reassembler.highestAt, ACK_DELAY_MS_MAX);
+      header.firstMissing = reassembler.firstMissing;
+      header.arrivedBits = reassembler.arrivedBits;
+      header.write(cbor);
+      session.send();
     }
     this.owesReceipt = false;
-    wire.cbor.load(assembler.message, assembler.length);
-    return readMessage(wire.cbor, wire.frame.message) && wire.cbor.at === wire.cbor.end
-      ? NEW_MESSAGE
-      : BAD_MESSAGE;
+  }
+
+  /** Returns true if the fragment completes a sound message. */
+  private reassemble(now: number, frame: Frame, firstSequence: number): boolean {
+    const { reassembler } = this;
+    const { codec, mode, ackDelayMs } = this.context;
+    if (!reassembler?.accepts(frame)) return this.dropDamaged();
+    if (firstSequence < reassembler.firstSequence) return this.dropStale();
+    if (firstSequence > reassembler.firstSequence) reassembler.start(firstSequence);
+    const { cbor } = codec;
+    reassembler.add(now, frame, cbor.bytes);
+    if (!reassembler.isWhole) {
+      // The receipt waits for the fragments that this one may have overtaken.
+      if (!mode.isOneWay && frame.asksReceipt && !this.owesReceipt) {
+        this.owesReceipt = true;
+        this.answerAt = now + ackDelayMs;
+      }
+      return false;
+    }
+    this.owesReceipt = false;
+    cbor.load(reassembler.encoded, reassembler.encodedBytes);
+    if (!readMessage(cbor, frame.message) || cbor.at !== cbor.end) return this.dropDamaged();
+    this.raiseAck(now, reassembler.highestSequence);
+    return true;
   }
 
   private raiseAck(now: number, sequence: number): void {
     if (sequence <= this.ack) return;
     this.ack = sequence;
-    this.ackHeardAt = now;
+    this.ackArrivedAt = now;
   }
 
   private oweAck(time: number): void {
     if (!this.owesAck || time < this.answerAt) this.answerAt = time;
     this.owesAck = true;
+  }
+
+  private dropStale(): false {
+    this.context.counters.stale++;
+    return false;
+  }
+
+  private dropDamaged(): false {
+    this.context.counters.damaged++;
+    return false;
   }
 }

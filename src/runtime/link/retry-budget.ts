@@ -6,7 +6,7 @@ const TRIES_MAX = 256;
 /** The tries that are left once the host has reason to think that the neighbour has gone. */
 const TRIES_IN_DOUBT = 16;
 
-/** How long a link goes on repeating a message that gets no answer. */
+/** How long a link goes on retransmitting a message that gets no answer. */
 export class RetryBudget {
   /** Timeouts since the neighbour last answered, and a running mean of the tries that an answer takes. */
   private timeouts = 0;
@@ -24,7 +24,7 @@ export class RetryBudget {
   }
 
   /** The neighbour had really gone, so its silence says nothing of the link. */
-  excuse(): void {
+  forgetFades(): void {
     this.triesMin = TRIES_MIN;
   }
 
@@ -33,7 +33,8 @@ export class RetryBudget {
     return Math.min(1 + (this.timeouts >> (isTimed ? 4 : 1)), BACKOFF_MAX);
   }
 
-  doubt(): void {
+  /** Leaves only a few more tries for this message. */
+  shorten(): void {
     this.triesMax = Math.min(this.triesMax, this.timeouts + TRIES_IN_DOUBT);
   }
 

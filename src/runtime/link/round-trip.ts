@@ -1,6 +1,6 @@
-import { HELD_MAX } from '../wire/frame.ts';
+import { ACK_DELAY_MS_MAX } from '../wire/frame.ts';
 
-/** The least that an answer weighs. */
+/** The length of the shortest answer. */
 const ANSWER_BYTES = 14;
 
 /** How long a link takes to answer: the estimator of RFC 6298, timing one frame at a time. */
@@ -23,13 +23,13 @@ export class RoundTrip {
     this.timedBytes = bytes;
   }
 
-  /** `heldMs` is how long the neighbour kept the acknowledgement back. */
-  acknowledged(now: number, sequence: number, heldMs: number): void {
+  /** `ackDelayMs` is how long the neighbour kept the acknowledgement back. */
+  acknowledged(now: number, sequence: number, ackDelayMs: number): void {
     if (this.timed === 0 || sequence < this.timed) return;
-    // A long hold is measured on a clock that may run at another rate, and would swamp the sample.
+    // A long delay is measured on a clock that may run at another rate, and would swamp the sample.
     const elapsedMs = now - this.timedAt;
-    const isSound = heldMs < HELD_MAX && (heldMs < 250 || heldMs < 4 * this.meanMs);
-    if (sequence === this.timed && isSound) this.sample(Math.max(0, elapsedMs - heldMs), this.timedBytes);
+    const isSound = ackDelayMs < ACK_DELAY_MS_MAX && (ackDelayMs < 250 || ackDelayMs < 4 * this.meanMs);
+    if (sequence === this.timed && isSound) this.sample(Math.max(0, elapsedMs - ackDelayMs), this.timedBytes);
     this.timed = 0;
   }
 

@@ -1,44 +1,37 @@
 import { scatter } from '../../math/hash.ts';
 import { addDigests, memberDigestOf } from '../status.ts';
-import { CHILD, type TreeNeighbour } from './tree-neighbour.ts';
 
-/** Who is in a subtree: how many, which ids (`memberDigest`), and which boots of them (`bootDigest`). */
+/** Who is in a subtree: how many nodes, which ones, and which boots of them. */
 export class Census {
   members = 0;
   memberDigest = 0;
   bootDigest = 0;
 
-  constructor(
-    private readonly index: number,
-    private readonly boot: number,
-    private readonly fleetSize: number,
-  ) {}
+  /** Counts this one node. */
+  start(index: number, boot: number): void {
+    this.members = 1;
+    this.memberDigest = memberDigestOf(index);
+    this.bootDigest = scatter(this.memberDigest ^ boot);
+  }
+
+  /** The count stops at twice the roster, which is wrong enough, so that it stays a word. */
+  add(other: Census, fleetSize: number): void {
+    this.members = Math.min(this.members + other.members, 2 * fleetSize);
+    this.memberDigest = addDigests(this.memberDigest, other.memberDigest);
+    this.bootDigest = addDigests(this.bootDigest, other.bootDigest);
+  }
+
+  copy(other: Census): void {
+    this.members = other.members;
+    this.memberDigest = other.memberDigest;
+    this.bootDigest = other.bootDigest;
+  }
 
   /** Whether it holds every node of the roster, once each. */
-  get isComplete(): boolean {
-    if (this.members !== this.fleetSize) return false;
-    let memberDigest = 0;
-    for (let index = 0; index < this.fleetSize; index++)
-      memberDigest = addDigests(memberDigest, memberDigestOf(index));
-    return memberDigest === this.memberDigest;
-  }
-
-  count(branches: readonly TreeNeighbour[]): void {
-    this.members = 1;
-    this.memberDigest = memberDigestOf(this.index);
-    this.bootDigest = scatter(this.memberDigest ^ this.boot);
-    for (let i = 0; i < branches.length; i++) {
-      const branch = branches[i];
-      if (branch.role !== CHILD) continue;
-      this.members = Math.min(this.members + branch.members, 2 * this.fleetSize);
-      this.memberDigest = addDigests(this.memberDigest, branch.memberDigest);
-      this.bootDigest = addDigests(this.bootDigest, branch.bootDigest);
-    }
-  }
-
-  writeTo(words: Int32Array, at: number): void {
-    words[at] = this.members;
-    words[at + 1] = this.memberDigest;
-    words[at + 2] = this.bootDigest;
+  isComplete(fleetSize: number): boolean {
+    if (this.members !== fleetSize) return false;
+    let digest = 0;
+    for (let index = 0; index < fleetSize; index++) digest = addDigests(digest, memberDigestOf(index));
+    return digest === this.memberDigest;
   }
 }

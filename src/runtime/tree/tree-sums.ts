@@ -1,31 +1,25 @@
+import { assert } from '../../math/assert.ts';
 import { copyFrom } from '../../math/vector.ts';
 import type { LocalProblem } from '../../problems/local-problem.ts';
-import type { AgentContext } from '../agent.ts';
-import { type Exchange, IDLE_MS, type Neighbour } from '../exchange.ts';
+import type { ExchangeContext } from '../exchange.ts';
 import type { LinkPlan } from '../link/link-plan.ts';
 import { type AgentStatus, NAMED_MAX } from '../status.ts';
-import { Message, type Payload, WORD_MAX } from '../wire/message.ts';
+import { IDLE_MS } from '../time.ts';
+import { Message, type Payload } from '../wire/message.ts';
 import { Census } from './census.ts';
-import { NAME, SpanningTree } from './spanning-tree.ts';
-import { CHILD, PARENT, STRANGER, type TreeNeighbour } from './tree-neighbour.ts';
-import { type TreeRule, VERDICTS, type Verdict } from './tree-rule.ts';
+import { CENSUS, REPORT, REQUEST, type TreeHeader, VERDICT } from './messages.ts';
+import type { SpanningTree } from './spanning-tree.ts';
+import { CHILD, PARENT, type TreeNeighbour } from './tree-neighbour.ts';
+import type { TreeRule, Verdict } from './tree-rule.ts';
 import { readNotes } from './verdict-notes.ts';
 
-// After type, term and rank:
-/** round, members, memberDigest, bootDigest. Upward: "this is my subtree, and any solve up to that round is void". */
-const CENSUS = 1;
-/** round, flags; the rule's request. */
-const REQUEST = 2;
-/** round, and in a solve's first round the census; the rule's report. */
-const REPORT = 3;
-/** verdict, members, memberDigest; the answer. */
-const VERDICT = 4;
-
-/** A request's flags: it is the first of a solve; the tree holds the whole roster. */
-const FRESH = 1;
-const COMPLETE = 2;
-
-// A node's phase.
+// A node's states. The root takes its requests and verdicts from the rule, and is never REPORTED.
+//   any                → GATHERING   the first request of a solve
+//   any but STALE      → GATHERING   a later request
+//   GATHERING          → REPORTED    the last child's report
+//   REPORTED           → SETTLED     the verdict
+//   any                → STALE       a child's census, or a change of tree or children
+//   SETTLED            → STALE       new samples or constraints
 /** Its subtree or data has changed, and it takes part in nothing until a solve starts afresh. */
 const STALE = 0;
 const GATHERING = 1;
@@ -35,6 +29,7 @@ const SETTLED = 3;
 /** How long a root that lacks some of the roster waits for them, after the last one came. */
 const GRACE_PERIODS = 120;
 const FLOAT32_MAX = 3.4e38;
+const NO_DIGEST = -1;
 
 function canTravel({ values, length, singles }: Payload): boolean {
   for (let i = 0; i < length; i++) {
@@ -44,304 +39,260 @@ function canTravel({ values, length, singles }: Payload): boolean {
 }
 
 /**
- * Sums over the whole fleet, in rounds along a spanning tree.
+ * Sums over the whole fleet, in rounds along the spanning tree.
  *
  * A solve sees one objective. A node whose children change goes stale: it reports no more, so the
  * solve cannot end, and its census tells the root to start afresh. Samples wait for the verdict.
  */
-export class TreeSums implements Exchange {
-  private readonly tree: SpanningTree;
-  private readonly census: Census;
+export class TreeSums {
+  /** When `proceed` is next due. */
+  wakeAt = 0;
   private readonly plan: LinkPlan;
+  private readonly problem: LocalProblem;
   private readonly standing: AgentStatus;
+  private readonly census = new Census();
   /** The latest request or verdict, and the sum on its way up. */
   private readonly down: Message;
   private readonly up: Message;
-  private phase = STALE;
+  private state = STALE;
+  /** Rounds count on through all the solves of one tree. */
   private round = 0;
   private firstRound = 0;
   private reportsOwed = 0;
-  /** The bootDigest in the census that the parent has, or that the root has seen; −1 for none. */
-  private toldDigest = -1;
-  /** At the root: the bootDigest with which the last solve began, and the earliest start of the next. */
-  private solvedDigest = -1;
+  /** The boot digest of the census that the parent has, or that the root has seen. */
+  private toldDigest = NO_DIGEST;
+  /** At the root: the boot digest with which the last solve began, and the earliest start of the next. */
+  private solvedDigest = NO_DIGEST;
   private graceUntil = 0;
   private wasRevealed = false;
   private hasAnswer = false;
-  private proceedAt = 0;
 
   constructor(
-    context: AgentContext,
-    private readonly problem: LocalProblem,
+    { arena, plan, problem, standing }: ExchangeContext,
+    private readonly tree: SpanningTree,
     private readonly rule: TreeRule,
+    private readonly boot: number,
   ) {
-    const { arena, plan, random } = context;
-    const links = context.connect(Math.max(rule.requestLengthMax, rule.reportLengthMax));
     this.plan = plan;
-    this.standing = context.standing;
+    this.problem = problem;
+    this.standing = standing;
     this.down = new Message(arena, rule.requestLengthMax);
     this.up = new Message(arena, rule.reportLengthMax);
-    this.tree = new SpanningTree(links, plan, random, new Message(arena, 0));
-    this.census = new Census(plan.index, links.wire.boot, plan.fleetSize);
   }
 
-  get wakeAt(): number {
-    return Math.min(this.proceedAt, this.tree.offerAt);
+  /** Takes a message of our tree, other than an offer. Returns false if it is malformed, or from the wrong side. */
+  take(now: number, from: TreeNeighbour, header: TreeHeader, payload: Payload): boolean {
+    const { type } = header;
+    if (type === REPORT) return this.takeReport(from, header, payload);
+    if (type === CENSUS) return from.role !== PARENT && this.takeCensus(now, from, header);
+    const extraLength = payload.length - this.problem.dimension;
+    if (from.role !== PARENT || extraLength < 0 || payload.length > this.down.values.length) return false;
+    if (type === REQUEST) this.takeRequest(now, header, payload);
+    else if (extraLength > NAMED_MAX) return false;
+    else this.takeVerdict(now, header, payload);
+    return true;
   }
 
-  get parent(): number {
-    return this.tree.parent?.link.index ?? -1;
-  }
-
-  start(now: number): void {
-    this.tree.start(now);
-    this.proceedAt = now;
-  }
-
-  tick(now: number): void {
-    if (now >= this.tree.offerAt) this.tree.offer(now);
-    this.proceed(now);
-  }
-
-  receive(now: number, from: Neighbour, message: Message): boolean {
-    const branch = this.tree.branches[from.slot];
-    const type = message.words[0];
-    if (message.wordCount < 3 || type > VERDICT || message.words[1] === WORD_MAX) return false;
-    let isSound = true;
-    if (type === NAME || !this.tree.owns(message)) {
-      if (this.tree.hear(now, branch, message)) this.changeTree(now);
-    } else if (type === CENSUS) isSound = this.takeCensus(now, branch, message);
-    else if (type === REPORT) isSound = this.takeReport(branch, message);
-    else if (branch.role !== PARENT) isSound = false;
-    else isSound = type === REQUEST ? this.takeRequest(now, message) : this.takeVerdict(now, message);
-    this.proceed(now);
-    return isSound;
-  }
-
-  delivered(now: number, to: Neighbour): void {
-    const branch = this.tree.branches[to.slot];
-    this.tree.delivered(now, branch);
-    if (!branch.awaitsVerdict) return;
-    branch.awaitsVerdict = false;
-    if (branch.owesReport && this.phase === GATHERING) branch.link.post(now, this.down);
-  }
-
-  linkOpened(now: number, neighbour: Neighbour, rebooted: boolean): void {
-    const branch = this.tree.branches[neighbour.slot];
-    if (rebooted || branch.role !== STRANGER) branch.flap(now, this.plan.periodMs);
-    this.forget(now, branch);
-  }
-
-  linkLost(now: number, neighbour: Neighbour): void {
-    const branch = this.tree.branches[neighbour.slot];
-    branch.flap(now, this.plan.periodMs);
-    this.forget(now, branch);
-  }
-
-  suspect(now: number, neighbour: Neighbour): void {
-    const branch = this.tree.branches[neighbour.slot];
-    if (branch.role === STRANGER) {
-      branch.offers = 0;
-      this.tree.offerBy(branch, now);
-    } else branch.link.doubt(now);
+  delivered(now: number, to: TreeNeighbour): void {
+    if (!to.awaitsVerdict) return;
+    to.awaitsVerdict = false;
+    if (to.owesReport && this.state === GATHERING) to.link.sendReliable(now, this.down);
   }
 
   dataChanged(now: number, isRevealed: boolean): void {
     this.wasRevealed ||= isRevealed;
-    if (this.phase === SETTLED) this.proceed(now);
+    if (this.state === SETTLED) this.proceed(now);
   }
 
-  private forget(now: number, branch: TreeNeighbour): void {
-    const wasParent = branch.role === PARENT;
-    if (this.tree.forget(now, branch)) {
-      if (wasParent) this.changeTree(now);
-      else this.goStale(now, true);
-    }
-    this.proceedAt = now;
-  }
-
-  private changeTree(now: number): void {
+  /** This node has entered another tree. */
+  changeTree(now: number): void {
     this.round = 0;
     this.firstRound = 0;
-    this.goStale(now, true);
-    this.toldDigest = -1;
+    this.changeMembers(now);
+    this.toldDigest = NO_DIGEST;
   }
 
-  private goStale(now: number, hasMoved: boolean): void {
-    if (hasMoved) this.tree.setComplete(now, false);
-    if (this.phase !== STALE) this.toldDigest = -1;
-    this.phase = STALE;
+  /** A node of this subtree has come, gone or rebooted. */
+  changeMembers(now: number): void {
+    this.tree.setComplete(now, false);
+    this.goStale();
+  }
+
+  /** Takes whatever step the state allows. Call it after every message. */
+  proceed(now: number): void {
+    this.wakeAt = now + IDLE_MS;
+    if (this.state === GATHERING && this.reportsOwed === 0) this.closeRound(now);
+    if (this.state === SETTLED && (this.problem.window?.commit() || this.wasRevealed)) this.goStale();
+    if (this.state === STALE) this.announce(now);
+    // A root with no child yields between rounds, so that its host is not held up.
+    if (this.state === GATHERING && this.reportsOwed === 0) this.wakeAt = now + 1;
+  }
+
+  private goStale(): void {
+    if (this.state !== STALE) this.toldDigest = NO_DIGEST;
+    this.state = STALE;
     this.standing.status = 'solving';
   }
 
-  private takeCensus(now: number, branch: TreeNeighbour, { words, wordCount }: Message): boolean {
-    if (wordCount !== 7 || words[4] === 0 || branch.role === PARENT) return false;
-    const isNew = branch.role !== CHILD;
-    if (isNew) this.tree.adopt(now, branch);
+  private takeCensus(now: number, from: TreeNeighbour, { round, census }: TreeHeader): true {
+    const isNew = from.role !== CHILD;
+    if (isNew) this.tree.adopt(now, from);
     // An older census has crossed the request that makes up for it.
-    if (isNew || words[3] >= this.firstRound) this.goStale(now, isNew || words[6] !== branch.bootDigest);
-    this.noteCensus(branch, words);
+    if (isNew || round >= this.firstRound) {
+      if (isNew || census.bootDigest !== from.census.bootDigest) this.changeMembers(now);
+      else this.goStale();
+    }
+    from.census.copy(census);
     return true;
   }
 
-  private noteCensus(branch: TreeNeighbour, words: Int32Array): void {
-    branch.members = words[4];
-    branch.memberDigest = words[5];
-    branch.bootDigest = words[6];
-  }
-
-  private takeReport(branch: TreeNeighbour, message: Message): boolean {
+  private takeReport(from: TreeNeighbour, { round, isFirst, census }: TreeHeader, sums: Payload): boolean {
     const { up } = this;
-    if (this.phase !== GATHERING || !branch.owesReport || message.words[3] !== this.round) return true;
-    const isFirst = this.round === this.firstRound;
-    if (message.wordCount !== (isFirst ? 7 : 4) || (isFirst && message.words[4] === 0)) return false;
-    if (message.length === 0) up.length = 0;
-    else if (up.length > 0 && !this.rule.merge(up, message, this.down)) return false;
-    if (isFirst) this.noteCensus(branch, message.words);
-    branch.owesReport = false;
+    if (this.state !== GATHERING || !from.owesReport || round !== this.round) return true;
+    if (isFirst !== (round === this.firstRound)) return false;
+    // An empty report says that a sum overflowed, and so does every report above it.
+    if (sums.length === 0) up.length = 0;
+    else if (up.length > 0 && !this.rule.merge(up, sums, this.down)) return false;
+    if (isFirst) from.census.copy(census);
+    from.owesReport = false;
     this.reportsOwed--;
+    assert(this.reportsOwed >= 0, 'a child reports once a round');
     return true;
   }
 
-  private takeRequest(now: number, message: Message): boolean {
-    const { words, wordCount, length } = message;
-    if (wordCount !== 5 || length < this.problem.dimension || length > this.down.values.length) return false;
-    if (this.phase === STALE && !(words[4] & FRESH)) return true;
-    this.down.copyValues(message);
-    this.openRound(now, words[3], words[4]);
-    return true;
+  private takeRequest(now: number, { round, isFirst, isComplete }: TreeHeader, request: Payload): void {
+    if (this.state === STALE && !isFirst) return;
+    this.down.copyValues(request);
+    this.openRound(now, round, isFirst, isComplete);
   }
 
-  private takeVerdict(now: number, message: Message): boolean {
-    const { words, wordCount, length } = message;
-    const namedCount = length - this.problem.dimension;
-    if (wordCount !== 6 || words[3] >= VERDICTS.length || words[4] === 0) return false;
-    if (namedCount < 0 || namedCount > NAMED_MAX || length > this.down.values.length) return false;
-    if (this.phase !== REPORTED) return true;
-    this.down.copyValues(message);
-    this.settle(now, VERDICTS[words[3]], words[4], words[5]);
-    return true;
+  private takeVerdict(now: number, { verdict, census }: TreeHeader, answer: Payload): void {
+    if (this.state !== REPORTED) return;
+    this.down.copyValues(answer);
+    this.settle(now, verdict, census);
   }
 
-  /** Takes whatever step the phase allows. */
-  private proceed(now: number): void {
-    this.proceedAt = now + IDLE_MS;
-    if (this.phase === GATHERING && this.reportsOwed === 0) this.closeRound(now);
-    if (this.phase === SETTLED && (this.problem.window?.commit() || this.wasRevealed))
-      this.goStale(now, false);
-    if (this.phase === STALE) this.announce(now);
-    // A root with no child yields between rounds, so that its host is not held up.
-    if (this.phase === GATHERING && this.reportsOwed === 0) this.proceedAt = now + 1;
+  private countSubtree(): void {
+    const { census, plan } = this;
+    const { neighbours } = this.tree;
+    census.start(plan.index, this.boot);
+    for (let slot = 0; slot < neighbours.length; slot++) {
+      if (neighbours[slot].role === CHILD) census.add(neighbours[slot].census, plan.fleetSize);
+    }
   }
 
+  /** Once the subtree is known: tells the parent of it, or at the root starts a solve. */
   private announce(now: number): void {
-    const { tree, census, up } = this;
-    if (now < tree.patientUntil) this.proceedAt = tree.patientUntil;
+    const { tree, census, plan } = this;
+    if (now < tree.waitsUntil) this.wakeAt = tree.waitsUntil;
     if (!tree.isSettled(now)) return;
-    census.count(tree.branches);
+    this.countSubtree();
     const isNews = census.bootDigest !== this.toldDigest;
     this.toldDigest = census.bootDigest;
     if (tree.parent) {
-      if (!isNews) return;
-      tree.compose(up, CENSUS, 7);
-      up.words[3] = this.round;
-      census.writeTo(up.words, 4);
-      up.length = 0;
-      up.singles = 0;
-      tree.parent.link.post(now, up);
+      if (isNews) tree.parent.link.sendReliable(now, this.upward(CENSUS));
       return;
     }
-    if (isNews) this.graceUntil = now + GRACE_PERIODS * this.plan.periodMs;
-    const { isComplete } = census;
+    if (isNews) this.graceUntil = now + GRACE_PERIODS * plan.periodMs;
+    const isComplete = census.isComplete(plan.fleetSize);
     if (!isComplete && census.bootDigest !== this.solvedDigest && now < this.graceUntil) {
-      this.proceedAt = this.graceUntil;
+      this.wakeAt = this.graceUntil;
       return;
     }
     this.solvedDigest = census.bootDigest;
     this.rule.begin(this.down, this.standing.x);
-    this.openRound(now, this.round + 1, FRESH | (isComplete ? COMPLETE : 0));
+    this.openRound(now, this.round + 1, true, isComplete);
   }
 
-  private openRound(now: number, round: number, flags: number): void {
+  private upward(type: number): Message {
+    const header = this.tree.begin(type);
+    header.round = this.round;
+    header.isFirst = this.round === this.firstRound;
+    header.census.copy(this.census);
+    header.write(this.up);
+    return this.up;
+  }
+
+  private openRound(now: number, round: number, isFirst: boolean, isComplete: boolean): void {
     const { tree, down, standing } = this;
-    if (flags & FRESH) {
+    if (isFirst) {
       this.firstRound = round;
       this.wasRevealed = false;
       this.problem.window?.commit();
     }
     this.round = round;
-    this.phase = GATHERING;
+    this.state = GATHERING;
     standing.status = 'solving';
     standing.iterations++;
     // A line search passes through poor points, so a node that has had an answer keeps it meanwhile.
     if (!this.hasAnswer) copyFrom(standing.x, down.values);
-    tree.setComplete(now, (flags & COMPLETE) !== 0);
-    tree.compose(down, REQUEST, 5);
-    down.words[3] = round;
-    down.words[4] = flags;
+    tree.setComplete(now, isComplete);
+    const header = tree.begin(REQUEST);
+    header.round = round;
+    header.isFirst = isFirst;
+    header.isComplete = isComplete;
+    header.write(down);
     this.reportsOwed = 0;
-    for (let i = 0; i < tree.branches.length; i++) {
-      const branch = tree.branches[i];
-      if (branch.role !== CHILD) continue;
-      branch.owesReport = true;
+    for (let slot = 0; slot < tree.neighbours.length; slot++) {
+      const child = tree.neighbours[slot];
+      if (child.role !== CHILD) continue;
+      child.owesReport = true;
       this.reportsOwed++;
-      if (!branch.awaitsVerdict) branch.link.reply(now, down);
+      if (!child.awaitsVerdict) child.link.sendPiggybacked(now, down);
     }
     this.rule.report(this.up, down);
   }
 
   private closeRound(now: number): void {
     const { tree, census, up, down } = this;
+    const { fleetSize } = this.plan;
     const isFirst = this.round === this.firstRound;
-    if (isFirst) census.count(tree.branches);
-    if (up.length === 0 || !canTravel(up)) {
-      up.length = 0;
-      up.singles = 0;
-    }
+    if (isFirst) this.countSubtree();
+    if (up.length === 0 || !canTravel(up)) up.clearValues();
     if (tree.parent) {
-      tree.compose(up, REPORT, isFirst ? 7 : 4);
-      up.words[3] = this.round;
-      census.writeTo(up.words, 4);
-      this.phase = REPORTED;
-      tree.parent.link.reply(now, up);
+      this.state = REPORTED;
+      tree.parent.link.sendPiggybacked(now, this.upward(REPORT));
       return;
     }
-    // A node that rebooted during the round may have reported under two parents. The full roster's
-    // memberDigest rules that out, and so does the same set of boots as before the round.
-    if (isFirst && census.bootDigest !== this.solvedDigest && !census.isComplete) {
-      this.goStale(now, true);
+    // A node that rebooted during the round may have reported under two parents. The digest of the whole
+    // roster rules that out, and so does the same set of boots as before the round.
+    if (isFirst && census.bootDigest !== this.solvedDigest && !census.isComplete(fleetSize)) {
+      this.changeMembers(now);
       return;
     }
     let verdict = this.rule.advance(down, up, census.members);
+    assert(down.length >= this.problem.dimension, 'a request starts with x');
     if (!canTravel(down)) {
       verdict = 'diverged';
       down.values.set(this.standing.x);
       down.length = this.problem.dimension;
       down.singles = 0;
     }
-    if (verdict) this.settle(now, verdict, census.members, census.memberDigest);
-    else this.openRound(now, this.round + 1, census.members === this.plan.fleetSize ? COMPLETE : 0);
+    if (verdict) this.settle(now, verdict, census);
+    else this.openRound(now, this.round + 1, false, census.members === fleetSize);
   }
 
-  private settle(now: number, verdict: Verdict, members: number, memberDigest: number): void {
+  private settle(now: number, verdict: Verdict, census: Census): void {
     const { tree, down, standing } = this;
-    this.phase = SETTLED;
+    const { fleetSize } = this.plan;
+    assert(this.reportsOwed === 0, 'a verdict follows every report');
+    this.state = SETTLED;
     this.hasAnswer = verdict === 'converged' || verdict === 'budget';
     copyFrom(standing.x, down.values);
-    standing.status = verdict === 'converged' && members < this.plan.fleetSize ? 'partial' : verdict;
-    standing.members = members;
-    standing.memberDigest = memberDigest;
+    standing.status = verdict === 'converged' && census.members < fleetSize ? 'partial' : verdict;
+    standing.members = census.members;
+    standing.memberDigest = census.memberDigest;
     readNotes(standing, down);
-    tree.setComplete(now, members === this.plan.fleetSize);
-    tree.compose(down, VERDICT, 6);
-    down.words[3] = VERDICTS.indexOf(verdict);
-    down.words[4] = members;
-    down.words[5] = memberDigest;
-    for (let i = 0; i < tree.branches.length; i++) {
-      const branch = tree.branches[i];
-      if (branch.role !== CHILD) continue;
-      branch.awaitsVerdict = true;
-      branch.link.post(now, down);
+    tree.setComplete(now, census.members === fleetSize);
+    const header = tree.begin(VERDICT);
+    header.verdict = verdict;
+    header.census.copy(census);
+    header.write(down);
+    for (let slot = 0; slot < tree.neighbours.length; slot++) {
+      const child = tree.neighbours[slot];
+      if (child.role !== CHILD) continue;
+      child.awaitsVerdict = true;
+      child.link.sendReliable(now, down);
     }
   }
 }

@@ -1,77 +1,42 @@
 import type { Arena } from '../../math/arena.ts';
-import type { Random } from '../../math/random.ts';
+import { assert } from '../../math/assert.ts';
 import { type Host, TAG_BYTES } from '../host.ts';
-import type { LinkPlan } from '../link/link-plan.ts';
-import { BYTES, CborBuffer, UNSIGNED } from './cbor.ts';
+import { BYTES, CborBuffer } from './cbor.ts';
+import type { Counters } from './counters.ts';
 import { addBytes, addWord, CRC_START } from './crc32.ts';
-import { CRC_BYTES, Frame, headerBytesMax, messageBytesMax, writeHeader } from './frame.ts';
-import { WORD_MAX } from './message.ts';
+import { CRC_BYTES, Frame, FrameHeader, headerBytesMax } from './frame.ts';
+import { messageBytesMax } from './message.ts';
 
-export class Counters {
-  /** Sent, with retries, acknowledgements and greetings. */
-  frames = 0;
-  bytes = 0;
-  /** Handed to the agent, whether good or bad. The three below were dropped. */
-  received = 0;
-  /** Malformed, or failing the check: altered, forged or of an earlier session. */
-  damaged = 0;
-  /** For another node, from a stranger, or of another problem or version. */
-  foreign = 0;
-  /** Seen before, or overtaken by a newer one. */
-  stale = 0;
-}
-
-/** What an agent's links share: one buffer through which every frame passes, and its check. */
+/** The one buffer through which all of a node's frames pass, in both directions, and their check. */
 export class FrameCodec {
   readonly cbor: CborBuffer;
+  /** The frame that was read last. Its fields and message outlast a send, but a fragment's bytes do not. */
   readonly frame: Frame;
+  /** The header of the frame to send: set its fields, write it to `cbor`, add any body, and call `send`. */
+  readonly header = new FrameHeader();
   readonly checkBytes: number;
   readonly messageBytesMax: number;
   readonly frameBytesMax: number;
-  readonly boot: number;
-  /** How long an acknowledgement waits for a message to ride on. */
-  readonly holdMs: number;
-  /** No link has anything due before this. */
-  wakeAt = 0;
-  private readonly session: Uint8Array;
+  private readonly nonces: Uint8Array;
   private readonly tag: Uint8Array;
 
   constructor(
     arena: Arena,
-    readonly plan: LinkPlan,
+    { index, fleetSize, mtu }: { index: number; fleetSize: number; mtu?: number },
     private readonly host: Host,
-    private readonly random: Random,
-    readonly counters: Counters,
+    private readonly counters: Counters,
     valuesMax: number,
   ) {
     this.checkBytes = host.sign ? TAG_BYTES : CRC_BYTES;
     this.messageBytesMax = messageBytesMax(valuesMax);
     // Room for a tag even without a key, so that a neighbour that has one can be diagnosed.
-    const capacity = headerBytesMax(plan.fleetSize, TAG_BYTES) + this.messageBytesMax;
-    this.frameBytesMax = Math.min(capacity, plan.mtu ?? capacity);
+    const capacity = headerBytesMax(fleetSize, TAG_BYTES) + this.messageBytesMax;
+    this.frameBytesMax = Math.min(capacity, mtu ?? capacity);
     this.cbor = new CborBuffer(arena, capacity);
     this.frame = new Frame(arena, valuesMax);
-    this.session = arena.bytes(8);
+    this.header.from = index;
+    this.nonces = arena.bytes(8);
     this.tag = arena.bytes(TAG_BYTES);
-    this.boot = this.drawNonce();
-    this.holdMs = plan.periodMs >> 1;
-  }
-
-  /** Never 0 or 1, which have meanings of their own as an echo. */
-  drawNonce(): number {
-    return 2 + this.random.below(WORD_MAX - 1);
-  }
-
-  wakeBy(time: number): void {
-    if (time < this.wakeAt) this.wakeAt = time;
-  }
-
-  begin(kind: number, to: number): void {
-    writeHeader(this.cbor, kind, this.plan.index, to);
-  }
-
-  field(value: number): void {
-    this.cbor.writeHead(UNSIGNED, value);
   }
 
   /** Whether the frame written so far still fits once it has its check. */
@@ -80,8 +45,9 @@ export class FrameCodec {
   }
 
   /** Adds the check, which ties the frame to the session of these two nonces, and sends it. Returns its length. */
-  send(to: number, senderNonce: number, receiverNonce: number): number {
+  send(senderNonce: number, receiverNonce: number): number {
     const { cbor } = this;
+    assert(this.fits, 'a frame fits the mtu');
     const checked = cbor.at;
     cbor.writeHead(BYTES, this.checkBytes);
     if (this.checkBytes === CRC_BYTES) {
@@ -94,11 +60,11 @@ export class FrameCodec {
     const length = cbor.at;
     this.counters.frames++;
     this.counters.bytes += length;
-    this.host.send(to, cbor.bytes, length);
+    this.host.send(this.header.to, cbor.bytes, length);
     return length;
   }
 
-  /** Whether the frame just read was sent, unaltered, in the session of these two nonces. */
+  /** Whether the incoming frame was sent, unaltered, in the session of these two nonces. */
   verifies(senderNonce: number, receiverNonce: number): boolean {
     const { checkedBytes, checkBytes } = this.frame;
     if (checkBytes !== this.checkBytes) return false;
@@ -120,9 +86,9 @@ export class FrameCodec {
 
   private sign(length: number, senderNonce: number, receiverNonce: number): void {
     for (let i = 0; i < 4; i++) {
-      this.session[i] = senderNonce >>> (8 * i);
-      this.session[4 + i] = receiverNonce >>> (8 * i);
+      this.nonces[i] = senderNonce >>> (8 * i);
+      this.nonces[4 + i] = receiverNonce >>> (8 * i);
     }
-    this.host.sign?.(this.tag, this.session, this.cbor.bytes, length);
+    this.host.sign?.(this.tag, this.nonces, this.cbor.bytes, length);
   }
 }

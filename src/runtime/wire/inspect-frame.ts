@@ -1,8 +1,9 @@
 // For hosts and tools. Nothing here verifies a frame's check, which only its two ends can do.
 import { Arena } from '../../math/arena.ts';
 import { CborBuffer } from './cbor.ts';
-import { DATAGRAM, FRAME_VERSION, Frame, GREETING, REPLY } from './frame.ts';
+import { carriesMessage, FRAME_VERSION, Frame, GREETING } from './frame.ts';
 
+/** `watch` and `replay` print these, so a fragment keeps its released name of "piece". */
 const KIND_NAMES = ['greeting', 'datagram', 'post', 'reply', 'ack', 'piece', 'receipt'];
 const ADDRESS_BYTES_MAX = 20;
 
@@ -35,12 +36,12 @@ export function describeFrame(bytes: Uint8Array, length: number): FrameDescripti
   if (!frame.readAddress(cbor) || frame.version !== FRAME_VERSION || !frame.readContent(cbor))
     return undefined;
   const { from, to, kind, message } = frame;
-  const hasMessage = kind >= DATAGRAM && kind <= REPLY;
+  const hasMessage = carriesMessage(kind);
   return {
     from,
     to,
     kind: KIND_NAMES[kind],
-    sequence: kind === GREETING ? 0 : frame.fields[0],
+    sequence: kind === GREETING ? 0 : frame.sequence,
     words: Array.from(message.words.subarray(0, hasMessage ? message.wordCount : 0)),
     values: Array.from(message.values.subarray(0, hasMessage ? message.length : 0)),
   };

@@ -1,6 +1,7 @@
 import { BURST_SHARE, HOUR_MS } from '../../runtime/radio/duty-cycle.ts';
 import { airtimeMs, behindSerialPort, type RadioPlan } from '../../runtime/radio/radio-plan.ts';
-import { type SolverName, TREE_SOLVERS } from '../../solvers/node-plan.ts';
+import { TREE_SOLVERS } from '../../solvers/names.ts';
+import type { SolverName } from '../../solvers/node-plan.ts';
 import type { Place } from '../place.ts';
 import type { Radio } from '../scenario.ts';
 import { MTU_MIN, type RadioSection } from '../schema/radio-schema.ts';

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
-import { PROJECTIONS, SOLVERS } from '../../solvers/node-plan.ts';
+import { SOLVERS } from '../../solvers/names.ts';
+import { PROJECTIONS } from '../../solvers/node-plan.ts';
 import { InputError } from '../input-error.ts';
 import { LIMITS } from '../limits.ts';
 import type { Key, Place } from '../place.ts';

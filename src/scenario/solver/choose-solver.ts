@@ -1,5 +1,7 @@
 import { LOSSES } from '../../problems/losses/by-name.ts';
 import type { ProblemPlan } from '../../problems/problem-plan.ts';
+import { SOLVER_NAMED } from '../../solvers/by-name.ts';
+import { solversWhere } from '../../solvers/names.ts';
 import type { SolverName } from '../../solvers/node-plan.ts';
 import { LIMITS } from '../limits.ts';
 import type { Graph } from '../network/graph.ts';
@@ -10,8 +12,7 @@ const FEW_VARIABLES = 64;
 /** With constraints or without l2, no other solver can vouch for its answer, so `newton` is worth more. */
 const FEW_UNPENALISED_VARIABLES = 200;
 
-export const PROJECTING_SOLVERS: SolverName[] = ['newton', 'grp', 'drp', 'push'];
-const ACCELERATED_SOLVERS: SolverName[] = ['dng', 'mdng', 'dnc', 'mdnc'];
+export const PROJECTING_SOLVERS = solversWhere(({ honoursConstraints }) => honoursConstraints);
 
 export interface Choice {
   solver: SolverName;
@@ -52,7 +53,7 @@ export function objectionTo(
   if (solver === 'newton' && dimension > LIMITS.newtonVariables)
     return `has a limit of ${counted(LIMITS.newtonVariables, 'variable')}`;
   if (solver === 'epoch' && !(loss && LOSSES[loss].needsRidge)) return 'solves only a fit with a hinge loss';
-  if (loss && LOSSES[loss].isKinked && ACCELERATED_SOLVERS.includes(solver))
+  if (loss && LOSSES[loss].isKinked && SOLVER_NAMED[solver].needsSmoothCost)
     return `needs a smooth cost, which the ${loss} loss is not`;
   return undefined;
 }

@@ -1,12 +1,7 @@
 import { LOSSES } from '../../problems/losses/by-name.ts';
 import type { ProblemPlan } from '../../problems/problem-plan.ts';
-import {
-  ROUND_SOLVERS,
-  type SolverName,
-  type SolverPlan,
-  type StepPlan,
-  TREE_SOLVERS,
-} from '../../solvers/node-plan.ts';
+import { ROUND_SOLVERS, solversWhere, TREE_SOLVERS } from '../../solvers/names.ts';
+import type { SolverName, SolverPlan, StepPlan } from '../../solvers/node-plan.ts';
 import type { Loading } from '../loading.ts';
 import type { Graph } from '../network/graph.ts';
 import type { Place } from '../place.ts';
@@ -18,10 +13,14 @@ import { badlyScaledFeatures } from './scaling.ts';
 
 export const FRAMES_WITHOUT_A_LIMIT = 20_000_000;
 
+const BY_PROJECTION = solversWhere(
+  ({ exchange, honoursConstraints }) => exchange !== 'tree' && honoursConstraints,
+);
+
 const USED_BY: Record<Exclude<keyof SolverSection, 'name'>, readonly SolverName[]> = {
-  step: ['grp', ...ROUND_SOLVERS, 'push'],
-  batch: ['grp', 'drp', 'push'],
-  projection: ['grp', 'drp', 'push'],
+  step: solversWhere(({ exchange }) => exchange !== 'tree'),
+  batch: BY_PROJECTION,
+  projection: BY_PROJECTION,
   weights: ROUND_SOLVERS,
   consensus: ['dnc', 'mdnc'],
   smoothing: ['epoch'],

@@ -4,6 +4,8 @@ import type { LocalProblem } from '../../problems/local-problem.ts';
 import type { Verdict } from '../../runtime/tree/tree-rule.ts';
 import type { Payload } from '../../runtime/wire/message.ts';
 import type { SolverPlan } from '../node-plan.ts';
+import { onTree } from '../on-tree.ts';
+import type { Solver } from '../solver.ts';
 import { GradientSums, SURVEY } from './gradient-sums.ts';
 
 const FINAL_SMOOTHING = 0.01;
@@ -71,3 +73,5 @@ export class EpochDescent extends GradientSums {
     return isLast ? this.end(request, 'budget', this.trial) : this.ask(request, this.trial, this.mu);
   }
 }
+
+export const epoch: Solver = onTree((arena, problem, plan) => new EpochDescent(arena, problem, plan.solver));

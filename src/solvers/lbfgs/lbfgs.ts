@@ -4,6 +4,8 @@ import type { LocalProblem } from '../../problems/local-problem.ts';
 import { DIVERGED_BEYOND } from '../../runtime/status.ts';
 import type { Verdict } from '../../runtime/tree/tree-rule.ts';
 import type { Payload } from '../../runtime/wire/message.ts';
+import { onTree } from '../on-tree.ts';
+import type { Solver } from '../solver.ts';
 import { GradientSums, SURVEY } from './gradient-sums.ts';
 import { LbfgsMemory } from './lbfgs-memory.ts';
 import { LineSearch } from './line-search.ts';
@@ -205,3 +207,7 @@ export class Lbfgs extends GradientSums {
     return this.ask(request, trial, this.mu);
   }
 }
+
+export const lbfgs: Solver = onTree(
+  (arena, problem, plan) => new Lbfgs(arena, problem, plan.solver.tolerance),
+);

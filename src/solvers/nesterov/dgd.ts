@@ -2,6 +2,8 @@ import type { Vector } from '../../math/vector.ts';
 import type { RoundContext, RoundRule } from '../../runtime/gossip/rounds.ts';
 import { Descent } from '../descent.ts';
 import type { MixingPlan, SolverPlan } from '../node-plan.ts';
+import { onRounds } from '../on-rounds.ts';
+import type { Solver } from '../solver.ts';
 
 /** The distributed gradient method of Nedić and Ozdaglar: x(k) = W·x(k − 1) − α·∇f(x(k − 1)). */
 export class Dgd implements RoundRule {
@@ -23,3 +25,5 @@ export class Dgd implements RoundRule {
     x.set(this.values);
   }
 }
+
+export const dgd: Solver = onRounds((context, plan) => new Dgd(context, plan, context.mixing));

@@ -2,6 +2,9 @@ import type { Vector } from '../../math/vector.ts';
 import type { RoundContext, RoundRule } from '../../runtime/gossip/rounds.ts';
 import { Descent } from '../descent.ts';
 import type { SolverPlan } from '../node-plan.ts';
+import { onRounds } from '../on-rounds.ts';
+import type { Solver } from '../solver.ts';
+import { InnerRounds } from './inner-rounds.ts';
 import { extrapolate } from './momentum.ts';
 
 /** D-NC: Jakovetić, Xavier and Moura, Algorithm 1. Stage 2k − 1 is the consensus on x, and stage 2k that on y. */
@@ -35,3 +38,11 @@ export class Dnc implements RoundRule {
     x.set(this.values);
   }
 }
+
+export const dnc: Solver = {
+  ...onRounds(
+    (context, plan) => new Dnc(context, plan),
+    ({ mixing, plan }) => new InnerRounds(2, mixing, plan.fleetSize),
+  ),
+  needsSmoothCost: true,
+};

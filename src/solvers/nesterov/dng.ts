@@ -2,6 +2,8 @@ import type { Vector } from '../../math/vector.ts';
 import type { RoundContext, RoundRule } from '../../runtime/gossip/rounds.ts';
 import { Descent } from '../descent.ts';
 import type { SolverPlan } from '../node-plan.ts';
+import { onRounds } from '../on-rounds.ts';
+import type { Solver } from '../solver.ts';
 import { extrapolate } from './momentum.ts';
 
 /** D-NG: Jakovetić, Xavier and Moura, (9) to (12). It needs a positive definite W, and links that hold. */
@@ -29,3 +31,8 @@ export class Dng implements RoundRule {
     values.set(y);
   }
 }
+
+export const dng: Solver = {
+  ...onRounds((context, plan) => new Dng(context, plan)),
+  needsSmoothCost: true,
+};

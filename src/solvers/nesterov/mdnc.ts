@@ -2,6 +2,9 @@ import type { Vector } from '../../math/vector.ts';
 import type { RoundContext, RoundRule } from '../../runtime/gossip/rounds.ts';
 import { Descent } from '../descent.ts';
 import type { SolverPlan } from '../node-plan.ts';
+import { onRounds } from '../on-rounds.ts';
+import type { Solver } from '../solver.ts';
+import { InnerRounds } from './inner-rounds.ts';
 import { extrapolate } from './momentum.ts';
 
 /** mD-NC: Jakovetić, Xavier and Moura, Algorithm 2, with one consensus on both vectors. */
@@ -35,3 +38,11 @@ export class Mdnc implements RoundRule {
     extrapolate(this.ahead, x, this.behind, k);
   }
 }
+
+export const mdnc: Solver = {
+  ...onRounds(
+    (context, plan) => new Mdnc(context, plan),
+    ({ mixing, plan }) => new InnerRounds(1, mixing, plan.fleetSize),
+  ),
+  needsSmoothCost: true,
+};

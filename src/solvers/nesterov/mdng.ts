@@ -2,6 +2,8 @@ import type { Vector } from '../../math/vector.ts';
 import type { RoundContext, RoundRule } from '../../runtime/gossip/rounds.ts';
 import { Descent } from '../descent.ts';
 import type { MixingPlan, SolverPlan } from '../node-plan.ts';
+import { onRounds } from '../on-rounds.ts';
+import type { Solver } from '../solver.ts';
 import { extrapolate } from './momentum.ts';
 
 /** mD-NG: Jakovetić, Xavier and Moura, (18) and (19). Mixing x as well as y lets links fail. */
@@ -41,3 +43,8 @@ export class Mdng implements RoundRule {
     extrapolate(this.y, x, this.mixedX, k);
   }
 }
+
+export const mdng: Solver = {
+  ...onRounds((context, plan) => new Mdng(context, plan, context.mixing)),
+  needsSmoothCost: true,
+};

@@ -1,8 +1,12 @@
 import type { Vector } from '../../math/vector.ts';
 import { Projector } from '../../problems/constraints/projector.ts';
+import { FitCost } from '../../problems/costs/fit-cost.ts';
 import type { RoundContext, RoundRule } from '../../runtime/gossip/rounds.ts';
 import { Descent } from '../descent.ts';
 import type { SolverPlan } from '../node-plan.ts';
+import { onRounds } from '../on-rounds.ts';
+import type { Solver } from '../solver.ts';
+import { DrSvm } from './drsvm.ts';
 
 /** Distributed random projection: Lee's thesis, (3.1), and with mini-batches (3.26). */
 export class Drp implements RoundRule {
@@ -22,3 +26,12 @@ export class Drp implements RoundRule {
     this.projector.project(x, k);
   }
 }
+
+export const drp: Solver = {
+  ...onRounds((context, plan) => {
+    const { cost } = context.problem;
+    const isSvm = cost instanceof FitCost && cost.kind.needsRidge && cost.kind.isKinked;
+    return isSvm ? new DrSvm(context, plan, cost) : new Drp(context, plan);
+  }),
+  honoursConstraints: true,
+};

@@ -1,12 +1,12 @@
 import type { Vector } from '../../math/vector.ts';
 import { Projector } from '../../problems/constraints/projector.ts';
-import type { LocalProblem } from '../../problems/local-problem.ts';
 import type { Cost } from '../../problems/problem.ts';
-import type { Exchange, ExchangeContext } from '../../runtime/exchange.ts';
+import type { ExchangeContext } from '../../runtime/exchange.ts';
 import { CurvatureFlood } from '../../runtime/gossip/curvature-flood.ts';
 import { PairGossip, type PairRule } from '../../runtime/gossip/pair-gossip.ts';
 import { StepRestarts } from '../../runtime/gossip/step-restarts.ts';
 import type { NodePlan } from '../node-plan.ts';
+import type { Solver } from '../solver.ts';
 import { Step } from '../step.ts';
 
 /** Gossip random projection: Lee and Nedić, equation (3). */
@@ -16,7 +16,8 @@ class Grp implements PairRule {
   private readonly step: Step;
   private readonly gradient: Vector;
 
-  constructor(context: ExchangeContext, problem: LocalProblem, plan: NodePlan, curvature: CurvatureFlood) {
+  constructor(context: ExchangeContext, plan: NodePlan, curvature: CurvatureFlood) {
+    const { problem } = context;
     this.cost = problem.cost;
     this.projector = new Projector(context.arena, problem, plan.solver.batch, context.random);
     this.step = new Step(plan.solver.step, curvature.range);
@@ -33,13 +34,12 @@ class Grp implements PairRule {
   }
 }
 
-export function createGrp(context: ExchangeContext, problem: LocalProblem, plan: NodePlan): Exchange {
-  const cost = plan.solver.step ? undefined : problem.cost;
-  const curvature = new CurvatureFlood(context.arena, context.plan, cost);
-  return new PairGossip(
-    context,
-    new Grp(context, problem, plan, curvature),
-    curvature,
-    new StepRestarts(problem),
-  );
-}
+export const grp: Solver = {
+  exchange: 'pair',
+  honoursConstraints: true,
+  create(context, plan) {
+    const { arena, problem } = context;
+    const curvature = new CurvatureFlood(arena, context.plan, plan.solver.step ? undefined : problem.cost);
+    return new PairGossip(context, new Grp(context, plan, curvature), curvature, new StepRestarts(problem));
+  },
+};

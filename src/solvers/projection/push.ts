@@ -1,9 +1,13 @@
+import { assert } from '../../math/assert.ts';
 import type { Vector } from '../../math/vector.ts';
 import { Projector } from '../../problems/constraints/projector.ts';
 import type { Cost } from '../../problems/problem.ts';
+import { PushSum } from '../../runtime/gossip/push-sum.ts';
 import type { RoundContext, RoundRule } from '../../runtime/gossip/rounds.ts';
 import { Descent } from '../descent.ts';
 import type { SolverPlan } from '../node-plan.ts';
+import { mixingContext } from '../on-rounds.ts';
+import type { Solver } from '../solver.ts';
 
 /**
  * Subgradient-push with random projections: Lee's thesis, 6.3. The thesis projects w − α·g, which
@@ -49,3 +53,14 @@ export class Push implements RoundRule {
     for (let i = 0; i < z.length; i++) values[i] = y * z[i];
   }
 }
+
+export const push: Solver = {
+  exchange: 'push',
+  honoursConstraints: true,
+  create(base, plan) {
+    const context = mixingContext(base, plan);
+    const { arcs } = context.mixing;
+    assert(arcs, 'a plan for push numbers its arcs');
+    return new PushSum(context, new Push(context, plan.solver), arcs);
+  },
+};

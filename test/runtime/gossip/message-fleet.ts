@@ -39,7 +39,7 @@ export class MessageFleet {
       standing,
       plan: { index, fleetSize: this.count, neighbours: all, periodMs: PERIOD_MS },
       random: new Random(`${this.seed}/${index}/${this.now}`),
-      connect: () => ({ all, send: (_now, to, message) => this.post(index, to.index, message) }),
+      createLinks: () => ({ all, send: (_now, to, message) => this.post(index, to.index, message) }),
     };
     const node = { all, standing, x: standing.x, exchange: this.build(context, index), up: true };
     this.nodes[index] = node;

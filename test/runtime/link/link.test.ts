@@ -54,7 +54,7 @@ test('half of a 57-byte frame is payload, with a tag too', () => {
 
 test('a prompt reply is the acknowledgement, and needs none itself', () => {
   const pair = new Pair().open().post(0, numbered(1)).run(10);
-  pair.ends[1].link.reply(pair.now, messageOf(numbered(2)));
+  pair.ends[1].link.sendPiggybacked(pair.now, messageOf(numbered(2)));
   expect(kindsIn(pair.run(5000).log)).toEqual(['greeting', 'greeting', 'post', 'reply']);
 });
 
@@ -62,7 +62,7 @@ test('a lost reply comes again when the post does', () => {
   let replies = 0;
   const loses = (_side, frame) => kindOf(frame) === 'reply' && ++replies < 3;
   const pair = new Pair({ channel: { loses } }).open().post(0, numbered(1)).run(10);
-  pair.ends[1].link.reply(pair.now, messageOf(numbered(2)));
+  pair.ends[1].link.sendPiggybacked(pair.now, messageOf(numbered(2)));
   expect(pair.run(5000).ends[0].heard).toEqual([numbered(2)]);
 });
 
@@ -98,7 +98,7 @@ test.each(['reliable', 'datagram'])(
 
 test('two ends that greet at once share one session', () => {
   const pair = new Pair();
-  for (const { link } of pair.ends) link.reach(0);
+  for (const { link } of pair.ends) link.connect(0);
   pair.run(100).post(0, numbered(1)).post(1, numbered(2)).run(1000);
   expect(pair.ends.map(({ events, heard }) => [events, heard])).toEqual([
     [['opened'], [numbered(2)]],
@@ -126,7 +126,7 @@ test.each([
 ])('both ends name a different %s, though only one greets', (trouble, options, otherOptions) => {
   const pair = new Pair(options, otherOptions);
   for (let tries = 0; tries < 4; tries++) {
-    pair.ends[0].link.reach(pair.now);
+    pair.ends[0].link.connect(pair.now);
     pair.run(1000);
   }
   expect(pair.ends.map(({ link }) => [link.trouble, link.open])).toEqual(Array(2).fill([trouble, false]));

@@ -139,7 +139,7 @@ test('well-sealed frames with senseless fields neither throw nor hang', () => {
       frames.forEach(([kind, ...fields], i) => {
         if (end.agent.receive(20 * i, frameOf(kind, i + 1, ...fields)) === 0) accepted++;
         if (i % 9 === 0)
-          end.link.post(20 * i, {
+          end.link.sendReliable(20 * i, {
             words: [1],
             wordCount: 1,
             values: Array(70).fill(1),

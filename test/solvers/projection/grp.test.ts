@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { LocalProblem } from '../../../src/problems/local-problem.ts';
-import { createGrp } from '../../../src/solvers/projection/grp.ts';
+import { grp } from '../../../src/solvers/projection/grp.ts';
 import { MessageFleet, storm } from '../../runtime/gossip/message-fleet.ts';
 import { clique, ring, star } from '../../scenario/solver/graphs.ts';
 
@@ -24,7 +24,7 @@ function fitting(links, rows, { step, loss = 'squared', constraints = () => [] }
       constrained: constraints(index).length > 0,
     };
     const solver = { name: 'grp', step, batch: { start: 1, growth: 1, projection: 'average' } };
-    return createGrp(context, new LocalProblem(context.arena, problem), { problem, solver });
+    return grp.create({ ...context, problem: new LocalProblem(context.arena, problem) }, { problem, solver });
   };
   return new MessageFleet(links, width, build);
 }

@@ -1,0 +1,51 @@
+import type { Arena } from '../../math/arena.ts';
+import type { Random } from '../../math/random.ts';
+import type { Counters } from '../wire/counters.ts';
+import type { FrameCodec } from '../wire/frame-codec.ts';
+import { WORD_MAX } from '../wire/message.ts';
+import type { LinkPlan } from './link-plan.ts';
+import type { Session } from './session.ts';
+
+/** How an exchange uses its links. The modes are RELIABLE, BEST_EFFORT and ONE_WAY. */
+export interface LinkMode {
+  /** Messages are kept until they are acknowledged, and a neighbour that stops answering is reported. */
+  readonly isReliable: boolean;
+  /** Nothing is ever answered. */
+  readonly isOneWay: boolean;
+  /** The handshake by which its sessions open. */
+  readonly Handshake: new (
+    context: LinkContext,
+    neighbour: number,
+    arena: Arena,
+  ) => Session;
+}
+
+/** What all of a node's links share. */
+export class LinkContext {
+  /** A random name for this boot of the node. */
+  readonly boot: number;
+  /** How long an acknowledgement waits for a message to ride on. */
+  readonly ackDelayMs: number;
+  /** No link has anything due before this. */
+  wakeAt = 0;
+
+  constructor(
+    readonly plan: LinkPlan,
+    readonly mode: LinkMode,
+    readonly codec: FrameCodec,
+    readonly counters: Counters,
+    readonly random: Random,
+  ) {
+    this.boot = this.drawNonce();
+    this.ackDelayMs = plan.periodMs >> 1;
+  }
+
+  /** Never 0 or 1, which have meanings of their own as an echo. */
+  drawNonce(): number {
+    return 2 + this.random.below(WORD_MAX - 1);
+  }
+
+  wakeBy(time: number): void {
+    if (time < this.wakeAt) this.wakeAt = time;
+  }
+}

@@ -1,0 +1,14 @@
+import { SOLVER_NAMED, type SolverName } from './by-name.ts';
+import type { Solver } from './solver.ts';
+
+/** Messages and comparisons list these first, in this order, and then any others. */
+const LISTED_FIRST = ['newton', 'lbfgs', 'epoch', 'grp', 'drp', 'dgd', 'dng', 'mdng', 'dnc', 'mdnc', 'push'];
+
+export const SOLVERS = [...new Set([...LISTED_FIRST, ...Object.keys(SOLVER_NAMED)])] as SolverName[];
+
+export function solversWhere(holds: (solver: Solver) => boolean | undefined): SolverName[] {
+  return SOLVERS.filter((name) => holds(SOLVER_NAMED[name]));
+}
+
+export const TREE_SOLVERS = solversWhere(({ exchange }) => exchange === 'tree');
+export const ROUND_SOLVERS = solversWhere(({ exchange }) => exchange === 'rounds');
