@@ -20,6 +20,20 @@ export class Dice extends Random {
     return Number((low * (high / low) ** this.uniform()).toPrecision(3));
   }
 
+  /** A whole number from `low` to `high`. */
+  whole(low: number, high: number): number {
+    return low + this.below(high - low + 1);
+  }
+
+  sign(): number {
+    return this.pick([-1, 1]);
+  }
+
+  /** Entries between −size and size. */
+  vector(length: number, size = 1): number[] {
+    return Array.from({ length }, () => this.between(-size, size));
+  }
+
   /** Undefined unless a draw with this chance succeeds. */
   maybe<T>(probability: number, draw: () => T): T | undefined {
     return this.chance(probability) ? draw() : undefined;

@@ -17,6 +17,15 @@ export interface Event {
   heal?: true;
 }
 
+export interface Network {
+  count: number;
+  links: Link[];
+  weather: Record<string, unknown>;
+  events: Event[];
+  /** The sets of nodes that can reach each other after the last event. */
+  parts: number[][];
+}
+
 /** A random tree, or for one-way links a ring, with some more links across it. */
 export function drawLinks(dice: Dice, count: number, oneWay: boolean): Link[] {
   const links = new Map<string, Link>();

@@ -1,16 +1,16 @@
-import { writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Simulation } from '../../sim/engine/simulation.ts';
 import type { FleetStatus } from '../../src/harness/result.ts';
 import { loadScenario } from '../../src/scenario/load-scenario.ts';
 import type { SolverName } from '../../src/solvers/node-plan.ts';
 import { Auditor, Breach } from './auditor.ts';
-import { drawTrial, filesOf } from './trial.ts';
-
-export const SCENARIO_FILE = 'fleet.json';
+import { drawTrial } from './families/registry.ts';
+import { filesOf, SCENARIO_FILE } from './trial.ts';
 
 export interface Outcome {
   seed: number;
+  family: string;
   solver: SolverName;
   status?: FleetStatus;
   frames: number;
@@ -20,14 +20,16 @@ export interface Outcome {
 }
 
 /** Writes the seed's scenario into `folder`, and runs it from there as `motewise sim` would. */
-export async function runTrial(seed: number, folder: string): Promise<Outcome> {
-  const trial = drawTrial(seed);
-  const { document, tables } = filesOf(trial);
-  const files = { ...tables, [SCENARIO_FILE]: JSON.stringify(document) };
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+export async function runTrial(seed: number, folder: string, family?: string): Promise<Outcome> {
+  const trial = drawTrial(seed, family);
+  for (const [name, text] of Object.entries(filesOf(trial))) {
+    // Some file systems flush a file that is written over, which takes longer than most trials.
+    rmSync(join(folder, name), { force: true });
+    writeFileSync(join(folder, name), text);
+  }
 
-  const auditor = new Auditor(trial);
-  const outcome: Outcome = { seed, solver: trial.solver, frames: 0, claims: 0 };
+  const auditor = new Auditor(trial, seed % trial.network.count);
+  const outcome: Outcome = { seed, family: trial.family, solver: trial.solver, frames: 0, claims: 0 };
   try {
     const scenario = await loadScenario(join(folder, SCENARIO_FILE));
     const simulation = new Simulation(scenario, { seed, watch: auditor.watch.bind(auditor) });

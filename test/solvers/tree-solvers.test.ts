@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { hingeCost, minimise } from '../../bench/sweep/oracle.ts';
 import { solvePooled } from '../../src/harness/pooled.ts';
 import { Random } from '../../src/math/random.ts';
 import {
@@ -13,6 +12,7 @@ import {
   solveLinear,
   sparse,
 } from '../problems/plans.ts';
+import { hingeCost, minimise } from '../support/coordinate-descent.ts';
 import { drive } from './drive.ts';
 
 const NODES = 3;

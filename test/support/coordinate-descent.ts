@@ -1,4 +1,4 @@
-// The sweep's own solver. It shares no code with the product, and is simple where that is fast.
+// A reference for small fits. It shares no code with the product, and is simple where that is fast.
 
 export type Loss = 'squared' | 'huber' | 'logistic' | 'squared-hinge' | 'hinge';
 
@@ -7,7 +7,7 @@ export interface Row {
   y: number;
 }
 
-/** The sum over rows of the loss, plus l2/2 ‖x‖², within a box. Trials keep it strongly convex. */
+/** The sum over rows of the loss, plus l2/2 ‖x‖², within a box. It must be strongly convex. */
 export interface Fit {
   loss: Loss;
   rows: Row[];

@@ -1,0 +1,35 @@
+import { Dice } from '../dice.ts';
+import type { Family, Trial } from '../trial.ts';
+import { collinear } from './collinear.ts';
+import { constrained } from './constrained.ts';
+import { control } from './control.ts';
+import { degenerate } from './degenerate.ts';
+import { feasibility } from './feasibility.ts';
+import { linear } from './linear.ts';
+import { locate } from './locate.ts';
+import { polynomial } from './polynomial.ts';
+import { rawColumns } from './raw-columns.ts';
+import { ridge } from './ridge.ts';
+import { separable } from './separable.ts';
+
+export const FAMILIES: Family[] = [
+  ridge,
+  rawColumns,
+  collinear,
+  polynomial,
+  separable,
+  constrained,
+  feasibility,
+  linear,
+  degenerate,
+  control,
+  locate,
+];
+
+const DRAWS = FAMILIES.flatMap((family) => new Array<Family>(family.weight).fill(family));
+
+/** The family has dice of its own, so a seed and a family's name give the same trial when others are added. */
+export function drawTrial(seed: number, name?: string): Trial & { family: string } {
+  const family = FAMILIES.find((each) => each.name === name) ?? new Dice(`family/${seed}`).pick(DRAWS);
+  return { ...family.draw(new Dice(`sweep/${seed}`)), family: family.name };
+}

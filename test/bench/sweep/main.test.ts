@@ -1,0 +1,48 @@
+import { spawnSync } from 'node:child_process';
+import { expect, test } from 'vitest';
+import { drawTrial, FAMILIES } from '../../../bench/sweep/families/registry.ts';
+import { runTrial } from '../../../bench/sweep/run-trial.ts';
+import { SOLVERS } from '../../../src/solvers/names.ts';
+import { scratch } from '../../support/scratch.ts';
+
+const SEEDS = 300;
+const run = (...args) => spawnSync(process.execPath, args, { encoding: 'utf8' }).stdout;
+
+test('three hundred random fleets keep their promises', () => {
+  const stdout = run('dist/bench/sweep/main.js', '--count', `${SEEDS}`, '--jobs', '1');
+  expect(stdout.match(/^npm run sweep.*/gm)).toBeNull();
+  expect(stdout).toMatch(new RegExp(`all\\W+${SEEDS}\\W+0\\W`));
+}, 240_000);
+
+test.each([
+  [1442, 'a piece that opens a session'],
+  [2025, 'samples that steepen the cost of a node with little weight'],
+  [3761, 'a consensus with a neighbour that cannot hear'],
+  [4002, 'fades that outlast the first patience of a link'],
+  [18_989, 'momentum on links that lag'],
+  [27_129, 'a repeat that outgrows its frame'],
+  [31_355, 'a split request to a neighbour that cannot hear'],
+])('seed %d passes: %s', async (seed) => {
+  expect((await runTrial(seed, scratch()('.'), 'ridge')).failure).toBeUndefined();
+});
+
+test('the three hundred draw every family, solver, loss, constraint and fault', () => {
+  const trials = Array.from({ length: SEEDS }, (_, i) => drawTrial(i + 1));
+  expect(new Set(trials.map(({ family }) => family)).size).toBe(FAMILIES.length);
+  expect(new Set(trials.map(({ solver }) => solver))).toEqual(new Set(SOLVERS));
+  const drawn = JSON.stringify(trials.map(({ network, problem }) => [network, problem.section]));
+  const kinds = [
+    'drop duplicate corrupt delay linkFailure burst clockDrift mtu crash restart cut cutOneWay heal',
+    'squared huber logistic hinge squared-hinge smooth-hinge',
+    'box halfspace hyperplane ball spread noise inputLimit',
+  ].flatMap((line) => line.split(' '));
+  expect(kinds.filter((kind) => !drawn.includes(`"${kind}"`))).toEqual([]);
+});
+
+test('a replayed seed leaves a scenario that motewise sim runs to the same end', () => {
+  const stdout = run('dist/bench/sweep/main.js', '--seed', '7', '--family', 'locate');
+  const [, status, frames] = stdout.match(/locate, newton: passed; (\w+) after ([\d,]+)/);
+  const command = stdout.match(/motewise (sim .*) --report/)[1].split(' ');
+  const result = JSON.parse(run('dist/cli/main.js', ...command, '--json'));
+  expect(result).toMatchObject({ status, frames: Number(frames.replaceAll(',', '')) });
+});
