@@ -2,7 +2,7 @@ import { LOSSES } from '../../problems/losses/by-name.ts';
 import { onTree } from '../on-tree.ts';
 import type { Solver } from '../solver.ts';
 import { Newton } from './newton.ts';
-import { HingeNewton } from './newton-hinge.ts';
+import { HingeNewton } from './smoothing.ts';
 
 export const newton: Solver = {
   ...onTree((arena, problem, plan) => {

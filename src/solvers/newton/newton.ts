@@ -8,9 +8,9 @@ import type { TreeRule, Verdict } from '../../runtime/tree/tree-rule.ts';
 import type { Parcel } from '../../runtime/wire/message.ts';
 import { LineSearch } from '../lbfgs/line-search.ts';
 import type { NodePlan } from '../node-plan.ts';
-import { NewtonProgress } from './newton-progress.ts';
-import { NewtonStep } from './newton-step.ts';
-import { IN_DOUBLES, IN_SINGLES, LEAST_SQUARES, LEFT_OUT, NewtonSums } from './newton-sums.ts';
+import { NewtonProgress } from './progress.ts';
+import { NewtonStep } from './qp.ts';
+import { IN_DOUBLES, IN_SINGLES, LEAST_SQUARES, LEFT_OUT, NewtonSums } from './sums.ts';
 
 const ROUNDS_MAX = 2000;
 const REFUSALS_MAX = 30;

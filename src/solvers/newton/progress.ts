@@ -1,6 +1,6 @@
 import type { Arena } from '../../math/arena.ts';
 import { norm, type Vector, weightedNorm } from '../../math/vector.ts';
-import type { NewtonStep } from './newton-step.ts';
+import type { NewtonStep } from './qp.ts';
 
 /** An answer smaller than this is judged as if it were this large. */
 const SIZE_FLOOR = 1e-4;

@@ -1,8 +1,8 @@
 import type { Arena } from '../../math/arena.ts';
 import { triangleLength } from '../../math/triangle.ts';
 import { copyFrom, dot, largest, scale, type Vector, weightedNorm } from '../../math/vector.ts';
-import { NewtonCuts } from './newton-cuts.ts';
-import { NewtonModel } from './newton-model.ts';
+import { NewtonCuts } from './cut-pool.ts';
+import { NewtonModel } from './model.ts';
 
 /** The rounding error of the fleet's sums, as a share of their terms. */
 const ROUNDING = 32 * Number.EPSILON;

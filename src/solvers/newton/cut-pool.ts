@@ -4,7 +4,7 @@ import { foldRow } from '../../math/triangle.ts';
 import { copyFrom, norm, type Vector } from '../../math/vector.ts';
 import { BEND, cutLength, OWNER } from '../../problems/constraints/cuts.ts';
 import { excess, excessNoise } from '../../problems/constraints/halfspace.ts';
-import type { NewtonModel } from './newton-model.ts';
+import type { NewtonModel } from './model.ts';
 
 /** Room beyond twice the number of variables, of which at most half are active at once. */
 const SPARE = 8;
