@@ -41,7 +41,7 @@ export function solvePooled(plans: ProblemPlan[]): Pooled {
   const start = new Float64Array(dimension);
   const { status, x, named } = constrained && !byNewton ? penalise(rules, problems) : solve(rules, start);
   const objective = problems.reduce((sum, problem) => sum + problem.cost.evaluate(start, x), 0);
-  const unique = byNewton ? named.length === 0 : cost.kind === 'fit' && cost.l2 > 0;
+  const unique = byNewton ? rules[0].isUnique === true : cost.kind === 'fit' && cost.l2 > 0;
   return { status, x, objective, unique, named };
 }
 

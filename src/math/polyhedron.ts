@@ -58,6 +58,11 @@ export class Polyhedron {
     this.multipliers.fill(0);
     this.states.fill(IDLE);
     this.activeCount = 0;
+    return this.tighten(point);
+  }
+
+  /** Goes on from the last projection, after faces have been added, or idle ones replaced and reopened. */
+  tighten(point: Vector): boolean {
     // The method is finite in exact arithmetic; the limit ends a cycle that rounding might cause.
     for (let turns = 20 * (this.count + 1); turns > 0; turns--) {
       const face = this.mostViolated(point);
@@ -65,6 +70,31 @@ export class Polyhedron {
       if (!this.enforce(face, point)) return false;
     }
     return true;
+  }
+
+  /** Forgets what was known of the face that last had this place. */
+  reopen(face: number): void {
+    const place = this.active.indexOf(face);
+    if (place >= 0 && place < this.activeCount && this.multipliers[face] <= 0) this.release(place);
+    if (this.states[face] === WAIVED) this.states[face] = IDLE;
+  }
+
+  /** Puts the point back on the active faces. A long move leaves them by its own rounding error. */
+  settle(point: Vector): void {
+    for (let i = 0; i < this.activeCount; i++) this.inside[i] = this.violation(this.active[i], point);
+    this.cancel(point);
+  }
+
+  /** Turns a shift of the point that is projected into that of its projection, if rounding shifts the faces too. */
+  shake(shift: Vector, jitter: (probe: number, face: number) => number, probe: number): void {
+    const { dimension, faces } = this;
+    for (let i = 0; i < this.activeCount; i++) {
+      const face = this.active[i];
+      let sum = (this.slacks[face] * jitter(probe, face)) / 4;
+      for (let j = 0; j < dimension; j++) sum += faces[face * (dimension + 1) + j] * shift[j];
+      this.inside[i] = sum;
+    }
+    this.cancel(shift);
   }
 
   private violation(face: number, point: Vector): number {
@@ -159,21 +189,39 @@ export class Polyhedron {
     this.states[face] = ACTIVE;
   }
 
+  /** Drops a column of T, and rotates the rest back into a triangle. */
   private release(place: number): void {
-    const count = this.activeCount;
-    this.states[this.active[place]] = IDLE;
-    this.multipliers[this.active[place]] = 0;
-    this.activeCount = place;
-    for (let i = place + 1; i < count; i++) this.activate(this.active[i]);
+    const { dimension, basis, triangle, rankMax, active } = this;
+    const count = --this.activeCount;
+    this.states[active[place]] = IDLE;
+    this.multipliers[active[place]] = 0;
+    for (let i = place; i < count; i++) {
+      const upper = rowBase(rankMax, i);
+      const lower = rowBase(rankMax, i + 1);
+      const length = Math.sqrt(triangle[upper + i + 1] ** 2 + triangle[lower + i + 1] ** 2);
+      const cos = triangle[upper + i + 1] / length;
+      const sin = triangle[lower + i + 1] / length;
+      for (let k = i + 1; k <= count; k++) {
+        const above = triangle[upper + k];
+        triangle[upper + k] = cos * above + sin * triangle[lower + k];
+        triangle[lower + k] = cos * triangle[lower + k] - sin * above;
+      }
+      for (let at = i * dimension; at < (i + 1) * dimension; at++) {
+        const above = basis[at];
+        basis[at] = cos * above + sin * basis[at + dimension];
+        basis[at + dimension] = cos * basis[at + dimension] - sin * above;
+      }
+      for (let k = 0; k <= i; k++) triangle[rowBase(rankMax, k) + i] = triangle[rowBase(rankMax, k) + i + 1];
+      active[i] = active[i + 1];
+    }
   }
 
-  /** A long move leaves the active faces by its own rounding error, which may dwarf the point. */
-  private settle(point: Vector): void {
+  /** Makes the shortest move that changes each active face's violation by minus its entry of `inside`. */
+  private cancel(point: Vector): void {
     const { dimension, inside, triangle, rankMax } = this;
     for (let i = 0; i < this.activeCount; i++) {
-      let sum = this.violation(this.active[i], point);
-      for (let k = 0; k < i; k++) sum -= triangle[rowBase(rankMax, k) + i] * inside[k];
-      inside[i] = sum / triangle[rowBase(rankMax, i) + i];
+      for (let k = 0; k < i; k++) inside[i] -= triangle[rowBase(rankMax, k) + i] * inside[k];
+      inside[i] /= triangle[rowBase(rankMax, i) + i];
     }
     for (let i = 0; i < this.activeCount; i++) {
       for (let j = 0; j < dimension; j++) point[j] -= inside[i] * this.basis[i * dimension + j];

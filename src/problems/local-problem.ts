@@ -4,15 +4,15 @@ import { ControlCost } from './costs/control-cost.ts';
 import { CustomCost } from './costs/custom-cost.ts';
 import { FitCost } from './costs/fit-cost.ts';
 import { LocateCost } from './costs/locate-cost.ts';
-import type { Cost } from './problem.ts';
+import type { Cost, Problem } from './problem.ts';
 import type { ProblemPlan } from './problem-plan.ts';
 import { DenseStore, SparseStore } from './rows/row-store.ts';
 import { SampleWindow } from './rows/sample-window.ts';
 
 /** One node's cost, constraints and live rows, built from its plan. */
-export class LocalProblem {
+export class LocalProblem implements Problem {
   readonly dimension: number;
-  readonly cost: Cost & { readonly evaluations: number };
+  readonly cost: Cost & { evaluations: number };
   readonly constraints: ConstraintSet;
   readonly window: SampleWindow | undefined;
 
@@ -33,6 +33,11 @@ export class LocalProblem {
       this.cost = new FitCost(arena, cost, store);
       if (cost.window) this.window = new SampleWindow(arena, store);
     } else this.cost = new FitCost(arena, cost, new SparseStore(arena, cost.rows));
+  }
+
+  get rowCount(): number {
+    const { cost } = this;
+    return cost instanceof FitCost || cost instanceof LocateCost ? cost.rows.count : 0;
   }
 
   /** How many gradients have been evaluated. */

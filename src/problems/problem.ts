@@ -1,5 +1,6 @@
 import type { Random } from '../math/random.ts';
 import type { Vector } from '../math/vector.ts';
+import type { WorstCuts } from './constraints/cuts.ts';
 
 /** A node's convex cost. No method may allocate. */
 export interface Cost {
@@ -32,6 +33,20 @@ export interface Constraint {
    * a first, then b. Returns a·x − b, which is positive when x is outside.
    */
   mostViolatedInto(halfspace: Vector, x: Vector): number;
+}
+
+/** A node's constraints, as a solver with cutting planes sees them. */
+export interface CutSource {
+  /** Offers each constraint that x violates. */
+  offerViolated(cuts: WorstCuts, x: Vector): void;
+}
+
+/** One node's part of the problem, as `newton` sees it. */
+export interface Problem {
+  readonly cost: Cost;
+  readonly constraints: CutSource;
+  /** How many rows the cost sums over. */
+  readonly rowCount: number;
 }
 
 /** What a `custom` module builds for one node. */

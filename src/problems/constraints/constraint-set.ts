@@ -1,13 +1,17 @@
 import type { Arena } from '../../math/arena.ts';
 import type { Vector } from '../../math/vector.ts';
-import type { Constraint } from '../problem.ts';
+import type { Constraint, CutSource } from '../problem.ts';
 import type { ConstraintPlan, ProblemPlan } from '../problem-plan.ts';
+import { BEND, type WorstCuts } from './cuts.ts';
 import { HalfspaceTable } from './halfspace-table.ts';
 import { Ball, Box, Hyperplane } from './simple-sets.ts';
 import { TerminalHalfspace, UncertainHalfspace } from './uncertain-halfspace.ts';
 
+/** A curved set that is this near, as a share of its radius, is reported though x meets it. */
+const NEARLY = 1e-3;
+
 /** All the constraints that one node knows. */
-export class ConstraintSet {
+export class ConstraintSet implements CutSource {
   /** These are cheap and certain, so they follow every sampled projection and are never drawn. */
   readonly boxes: Box[] = [];
   /** The others; the first `drawable` of them are in force. */
@@ -44,6 +48,43 @@ export class ConstraintSet {
     for (let j = 0; j < a.length; j++) if (!Number.isFinite(a[j])) return false;
     this.revealed.add(a, 0, b);
     return true;
+  }
+
+  offerViolated(worst: WorstCuts, x: Vector, skipsStateLimits = false): void {
+    const { cut } = worst;
+    const dimension = x.length;
+    cut[dimension + BEND] = 0;
+    for (let i = 0; i < this.boxes.length; i++) {
+      const box = this.boxes[i];
+      for (let j = 0; j < dimension; j++) {
+        if (box.beyond(j, x) <= 0) continue;
+        box.sideInto(cut, j, x);
+        worst.offer(cut, 0, x);
+      }
+    }
+    for (let i = 0; i < this.drawable; i++) {
+      const set = this.sets[i];
+      if (skipsStateLimits && set instanceof TerminalHalfspace) continue;
+      cut[dimension + BEND] = 0;
+      if (set instanceof HalfspaceTable) {
+        for (let member = 0; member < set.count; member++) {
+          set.memberInto(cut, member);
+          worst.offerIfViolated(x);
+        }
+        continue;
+      }
+      const beyond = set.mostViolatedInto(cut, x);
+      let isNear = false;
+      if (set instanceof Ball && set.radius > 0) {
+        cut[dimension + BEND] = 1 / set.radius;
+        isNear = beyond > -NEARLY * set.radius;
+      } else if (set instanceof UncertainHalfspace && set.radius > 0 && set.worstLength > 0) {
+        cut[dimension + BEND] = -set.radius / set.worstLength;
+        isNear = beyond > -NEARLY * Math.abs(cut[dimension]);
+      }
+      if (isNear) worst.offer(cut, 0, x);
+      else worst.offerIfViolated(x);
+    }
   }
 
   /** How far x lies beyond its most violated halfspace; 0 if it meets every constraint. */

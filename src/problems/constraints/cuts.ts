@@ -1,10 +1,7 @@
 import type { Arena } from '../../math/arena.ts';
 import type { Vector } from '../../math/vector.ts';
-import type { ConstraintSet } from './constraint-set.ts';
+import type { CutSource } from '../problem.ts';
 import { excess, excessNoise } from './halfspace.ts';
-import { HalfspaceTable } from './halfspace-table.ts';
-import { Ball } from './simple-sets.ts';
-import { UncertainHalfspace } from './uncertain-halfspace.ts';
 
 // A cut is a halfspace that holds a constraint: a, b, then its bend and its owner's roster index.
 // The bend is 1/radius for a ball's tangent, −ρ where the constraint holds a term ρ‖x‖, and else 0.
@@ -15,58 +12,34 @@ export function cutLength(dimension: number): number {
   return dimension + 3;
 }
 
-/** A curved set that is this near, as a share of its radius, is reported though x meets it. */
-const NEARLY = 1e-3;
-
 /** The few cuts that x violates most, most violated first. */
 export class WorstCuts {
   readonly cuts: Vector;
   count = 0;
-  private readonly cut: Vector;
+  /** Where a source writes the cut that it offers. */
+  readonly cut: Vector;
 
   constructor(
     arena: Arena,
+    private readonly source: CutSource,
     private readonly dimension: number,
     private readonly capacity: number,
+    private readonly owner: number,
   ) {
     this.cuts = arena.floats(capacity * cutLength(dimension));
     this.cut = arena.floats(cutLength(dimension));
   }
 
-  /** Offers each constraint that x violates. */
-  offerAll(constraints: ConstraintSet, owner: number, x: Vector): void {
-    const { cut, dimension } = this;
-    cut[dimension + OWNER] = owner;
-    cut[dimension + BEND] = 0;
-    for (let i = 0; i < constraints.boxes.length; i++) {
-      const box = constraints.boxes[i];
-      for (let j = 0; j < dimension; j++) {
-        if (box.beyond(j, x) <= 0) continue;
-        box.sideInto(cut, j, x);
-        this.offer(cut, 0, x);
-      }
-    }
-    for (let i = 0; i < constraints.drawable; i++) {
-      const set = constraints.sets[i];
-      cut[dimension + BEND] = 0;
-      if (set instanceof HalfspaceTable) {
-        for (let member = 0; member < set.count; member++) {
-          set.memberInto(cut, member);
-          if (this.isViolated(x)) this.offer(cut, 0, x);
-        }
-        continue;
-      }
-      const beyond = set.mostViolatedInto(cut, x);
-      let near = false;
-      if (set instanceof Ball && set.radius > 0) {
-        cut[dimension + BEND] = 1 / set.radius;
-        near = beyond > -NEARLY * set.radius;
-      } else if (set instanceof UncertainHalfspace && set.radius > 0 && set.worstLength > 0) {
-        cut[dimension + BEND] = -set.radius / set.worstLength;
-        near = beyond > -NEARLY * Math.abs(cut[dimension]);
-      }
-      if (near || this.isViolated(x)) this.offer(cut, 0, x);
-    }
+  /** Starts afresh with this node's own worst cuts. */
+  find(x: Vector): void {
+    this.count = 0;
+    this.cut[this.dimension + OWNER] = this.owner;
+    this.source.offerViolated(this, x);
+  }
+
+  /** Offers the cuts that lie from `from` up to `to`. */
+  offerRun(source: Vector, from: number, to: number, x: Vector): void {
+    for (let at = from; at < to; at += cutLength(this.dimension)) this.offer(source, at, x);
   }
 
   /** Takes the cut at `offset` if it is among the worst. Of equal ones, the lowest owner's is kept. */
@@ -92,7 +65,8 @@ export class WorstCuts {
     for (let j = 0; j < length; j++) cuts[place * length + j] = source[offset + j];
   }
 
-  private isViolated(x: Vector): boolean {
-    return excess(this.cut, 0, x) > excessNoise(this.cut, 0, x);
+  /** Offers `cut` if x violates it by more than rounding. */
+  offerIfViolated(x: Vector): void {
+    if (excess(this.cut, 0, x) > excessNoise(this.cut, 0, x)) this.offer(this.cut, 0, x);
   }
 }

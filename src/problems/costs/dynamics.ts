@@ -1,20 +1,88 @@
 import type { Dynamics } from '../problem-plan.ts';
 
+// All here allocates, so it is for set-up alone.
+
+type Matrix = number[][];
+
 /**
- * Calls `visit` with s(1), …, s(T) as affine functions of the inputs. Each has a row for each entry of
- * the state: its coefficients on x, then its constant. It allocates, so it is for set-up alone.
+ * Dynamics whose variables y are not the inputs: u(t) = y(t) − K(t)·(s(t − 1) − s̄(t − 1)), where s̄ is the
+ * path that the feedback u = −K s takes alone. So y is u on that path, and no change of y grows along the horizon.
  */
-export function unroll(dynamics: Dynamics, visit: (state: number[][], t: number) => void): void {
-  const { A, B, initial, horizon } = dynamics;
-  const inputs = B[0].length;
-  let state = initial.map((value) => [...new Array<number>(horizon * inputs).fill(0), value]);
+export interface StabilisedDynamics extends Dynamics {
+  gains?: Matrix[];
+}
+
+/** The feedback may spend this share of B's squared norm on effort, even where effort is free. */
+const EFFORT_MIN = 1e-6;
+
+function product(left: Matrix, right: Matrix): Matrix {
+  return left.map((weights) =>
+    right[0].map((_, j) => weights.reduce((sum, a, k) => sum + a * right[k][j], 0)),
+  );
+}
+
+function transposed(matrix: Matrix): Matrix {
+  return matrix[0].map((_, j) => matrix.map((row) => row[j]));
+}
+
+function frobenius(matrix: Matrix): number {
+  return Math.hypot(...matrix.map((row) => Math.hypot(...row)));
+}
+
+/**
+ * Calls `visit` with s(1), …, s(T), and the inputs that led to each, as affine functions of the variables.
+ * Each has a row for each of its entries: the coefficients, then the constant.
+ */
+export function unroll(
+  dynamics: StabilisedDynamics,
+  visit: (state: Matrix, t: number, inputs: Matrix) => void,
+): void {
+  const { A, B, initial, horizon, gains } = dynamics;
+  const width = B[0].length;
+  const dimension = horizon * width;
+  let state = initial.map((value) => [...new Array<number>(dimension).fill(0), value]);
+  let nominal = initial.map((value) => [value]);
   for (let t = 1; t <= horizon; t++) {
-    const previous = state;
-    state = A.map((weights, i) => {
-      const row = previous[0].map((_, j) => weights.reduce((sum, a, k) => sum + a * previous[k][j], 0));
-      for (let j = 0; j < inputs; j++) row[(t - 1) * inputs + j] += B[i][j];
+    const pull = gains && product(gains[t - 1], state);
+    const nominalPull = gains && product(gains[t - 1], nominal);
+    const inputs = B[0].map((_, i) => {
+      const row = state[0].map((_, j) => (j === (t - 1) * width + i ? 1 : 0) - (pull?.[i][j] ?? 0));
+      row[dimension] += nominalPull?.[i][0] ?? 0;
       return row;
     });
-    visit(state, t);
+    const pushed = product(B, inputs);
+    state = product(A, state).map((row, i) => row.map((entry, j) => entry + pushed[i][j]));
+    const held = nominalPull && product(B, nominalPull);
+    if (held) nominal = product(A, nominal).map(([entry], i) => [entry - held[i][0]]);
+    visit(state, t, inputs);
   }
+}
+
+/** By how much the plant magnifies its first input over the horizon. */
+export function growthOf({ A, B, horizon }: Dynamics): number {
+  let response = B;
+  for (let t = 1; t < horizon && frobenius(response) < 1e100; t++) response = product(A, response);
+  return frobenius(response) / frobenius(B);
+}
+
+/** With the gains that minimise Σ ‖s‖² + effort·‖u‖², by the Riccati recursion. Any gains near those would serve. */
+export function stabilised(dynamics: Dynamics, effort: number): StabilisedDynamics {
+  const { A, B, horizon } = dynamics;
+  const weight = Math.max(effort, EFFORT_MIN * frobenius(B) ** 2);
+  const gains: Matrix[] = [];
+  let P: Matrix = A.map((row) => row.map(() => 0));
+  for (let t = horizon; t >= 1; t--) {
+    // Rounding would grow in the part of P that is not symmetric.
+    P = P.map((row, i) => row.map((entry, j) => (entry + P[j][i]) / 2 + (i === j ? 1 : 0)));
+    // One input at a time, so that no matrix is inverted.
+    for (const column of transposed(B)) {
+      const [image] = product([column], P);
+      const stiffness = image.reduce((sum, entry, i) => sum + entry * column[i], weight);
+      P = P.map((row, i) => row.map((entry, j) => entry - (image[i] * image[j]) / stiffness));
+    }
+    const carried = product(P, A);
+    gains[t - 1] = product(transposed(B), carried).map((row) => row.map((entry) => entry / weight));
+    P = product(transposed(A), carried);
+  }
+  return { ...dynamics, gains };
 }

@@ -1,4 +1,5 @@
 import type { Arena } from '../../math/arena.ts';
+import { addScaledPrecisely, dotPrecisely } from '../../math/double-double.ts';
 import { eigenRangeInto, expandFactor, foldRow, rowBase, triangleLength } from '../../math/triangle.ts';
 import { norm, scale, type Vector } from '../../math/vector.ts';
 import { LOSSES } from '../losses/by-name.ts';
@@ -6,12 +7,15 @@ import type { Loss, LossKind } from '../losses/loss.ts';
 import type { FactoredCost } from '../problem.ts';
 import type { FitPlan } from '../problem-plan.ts';
 import { DenseStore, type RowStore } from '../rows/row-store.ts';
+import { CentredFactor } from './centred-factor.ts';
 import { Gram } from './gram.ts';
 
 const BLOCK_ROWS = 64;
 /** Up to this many variables the curvature's range is exact; beyond, it comes from power iteration. */
 const EXACT_RANGE_MAX = 32;
 const GRAM_VARIABLES_MAX = 64;
+/** No solver factors the curvature of a wider fit. */
+const FACTORED_VARIABLES_MAX = 2000;
 const POWER_STEPS = 40;
 /** Power iteration approaches the largest eigenvalue from below. */
 const POWER_MARGIN = 1.1;
@@ -28,6 +32,7 @@ export class FitCost implements FactoredCost {
   readonly penalised: number;
   evaluations = 0;
   private readonly gram: Gram | undefined;
+  private readonly centred: CentredFactor | undefined;
   private readonly block: Vector;
   private readonly row: Vector;
   private readonly scratch: Vector;
@@ -46,35 +51,47 @@ export class FitCost implements FactoredCost {
     this.penalised = this.kind.needsRidge ? dimension : rows.width;
     const isTall = rows instanceof DenseStore && dimension <= Math.min(rows.capacity, GRAM_VARIABLES_MAX);
     this.gram = this.quadratic && isTall ? new Gram(arena, rows, dimension) : undefined;
+    this.centred =
+      plan.intercept && dimension <= FACTORED_VARIABLES_MAX ? new CentredFactor(arena, dimension) : undefined;
     this.block = arena.floats(Math.min(BLOCK_ROWS, rows.capacity));
     this.row = arena.floats(dimension);
     this.scratch = arena.floats(dimension <= EXACT_RANGE_MAX ? triangleLength(dimension) : dimension);
   }
 
   evaluate(gradient: Vector, x: Vector): number {
-    const { loss } = this;
-    loss.value = 0;
-    loss.excess = 0;
-    loss.gap = 0;
     this.sweep(gradient, x, true);
-    let squares = 0;
-    for (let j = 0; j < this.penalised; j++) squares += x[j] * x[j];
-    return loss.value + (this.l2 * squares) / 2;
+    return this.valueAt(x);
+  }
+
+  /** Like `evaluate` at x + `low`, and also writes what rounding took from each entry of the gradient. */
+  evaluatePrecisely(gradient: Vector, gradientLow: Vector, x: Vector, low: Vector): number {
+    const { block, rows, loss } = this;
+    this.startSweep(gradient, x);
+    gradientLow.fill(0);
+    for (let from = 0; from < rows.count; from += BLOCK_ROWS) {
+      const to = this.argumentsAt(from, x, low);
+      loss.addValues(block, rows.targets, from, to);
+      loss.toSlopes(block, rows.targets, from, to);
+      for (let i = from; i < to; i++)
+        addScaledPrecisely(gradient, gradientLow, block[i - from], this.rowAt(i));
+    }
+    return this.valueAt(x);
   }
 
   gradientInto(gradient: Vector, x: Vector): void {
     this.sweep(gradient, x, false);
   }
 
-  factorInto(factor: Vector, x: Vector, damping: number): void {
+  factorInto(factor: Vector, x: Vector, damping: number, low?: Vector): void {
     const { block, rows, loss } = this;
     loss.damping = damping;
     this.startFactor(factor);
     for (let from = 0; from < rows.count; from += BLOCK_ROWS) {
-      const to = this.argumentsAt(from, x);
+      const to = this.argumentsAt(from, x, low);
       loss.toCurvatures(block, rows.targets, from, to);
-      this.foldBlock(factor, from, to);
+      this.foldBlock(factor, from, to, this.centred);
     }
+    this.centred?.finish(factor, this.row);
   }
 
   curvatureInto(triangle: Vector, x: Vector, damping: number): void {
@@ -108,10 +125,25 @@ export class FitCost implements FactoredCost {
     if (this.intercept) squares[this.rows.width] = this.rows.count;
   }
 
-  private sweep(gradient: Vector, x: Vector, valued: boolean): void {
-    const { block, rows, loss, l2, penalised } = this;
+  private startSweep(gradient: Vector, x: Vector): void {
+    const { loss, l2, penalised } = this;
     this.evaluations++;
+    loss.value = 0;
+    loss.excess = 0;
+    loss.gap = 0;
     for (let j = 0; j < this.row.length; j++) gradient[j] = j < penalised ? l2 * x[j] : 0;
+  }
+
+  /** After a sweep that has summed the values. */
+  private valueAt(x: Vector): number {
+    let squares = 0;
+    for (let j = 0; j < this.penalised; j++) squares += x[j] * x[j];
+    return this.loss.value + (this.l2 * squares) / 2;
+  }
+
+  private sweep(gradient: Vector, x: Vector, valued: boolean): void {
+    const { block, rows, loss } = this;
+    this.startSweep(gradient, x);
     // The tree solvers, which ask for the value too, need the digits that AᵀA loses.
     if (this.gram && !valued) {
       this.gram.addGradient(gradient, x);
@@ -126,11 +158,27 @@ export class FitCost implements FactoredCost {
   }
 
   /** Like `score`, but leaves what the loss is a function of. */
-  private argumentsAt(from: number, x: Vector): number {
+  private argumentsAt(from: number, x: Vector, low?: Vector): number {
     const { block, rows } = this;
+    const isResidual = this.kind.target === 'number';
+    if (low) {
+      const to = Math.min(from + BLOCK_ROWS, rows.count);
+      for (let i = from; i < to; i++)
+        block[i - from] = dotPrecisely(isResidual ? -rows.targets[i] : 0, this.rowAt(i), x, low);
+      return to;
+    }
     const to = this.score(from, x);
-    if (this.kind.target === 'number') for (let i = from; i < to; i++) block[i - from] -= rows.targets[i];
+    if (isResidual) for (let i = from; i < to; i++) block[i - from] -= rows.targets[i];
     return to;
+  }
+
+  /** With the intercept's 1. */
+  private rowAt(index: number): Vector {
+    const { row, rows } = this;
+    row.fill(0);
+    rows.rowInto(row, index);
+    if (this.intercept) row[rows.width] = 1;
+    return row;
   }
 
   /** Scores the block that starts at `from`, and returns where it ends. */
@@ -155,16 +203,19 @@ export class FitCost implements FactoredCost {
     const dimension = this.row.length;
     factor.fill(0, 0, triangleLength(dimension));
     for (let j = 0; j < this.penalised; j++) factor[rowBase(dimension, j) + j] = Math.sqrt(this.l2);
-    this.row.fill(0);
   }
 
-  private foldBlock(factor: Vector, from: number, to: number): void {
-    const { row } = this;
+  private foldBlock(factor: Vector, from: number, to: number, centred?: CentredFactor): void {
+    const { block } = this;
     for (let i = from; i < to; i++) {
-      const weight = Math.sqrt(this.block[i - from]);
-      if (weight === 0) continue;
-      this.rows.rowInto(row, i);
-      if (this.intercept) row[this.rows.width] = 1;
+      if (block[i - from] === 0) continue;
+      const row = this.rowAt(i);
+      if (centred) {
+        centred.weight = block[i - from];
+        centred.add(factor, row);
+        continue;
+      }
+      const weight = Math.sqrt(block[i - from]);
       for (let j = 0; j < row.length; j++) row[j] *= weight;
       foldRow(factor, row);
     }

@@ -19,7 +19,7 @@ export class LocateCost implements Cost {
 
   constructor(
     plan: LocatePlan,
-    private readonly rows: DenseStore,
+    readonly rows: DenseStore,
   ) {
     this.sharpness = plan.sharpness;
     this.epsilon = plan.epsilon;

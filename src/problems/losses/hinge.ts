@@ -1,5 +1,5 @@
 import type { Vector } from '../../math/vector.ts';
-import { Loss, type LossKind } from './loss.ts';
+import { Loss, type LossKind, SLOPE_SHARE } from './loss.ts';
 
 /** max(0, 1 − m) for the margin m = label · score, but (1 + μ − m)²/4μ where |1 − m| < μ. */
 class Hinge extends Loss {
@@ -11,6 +11,10 @@ class Hinge extends Loss {
   /** The hinge itself has none, and counts as smoothed with μ = ½. */
   get curvatureMax(): number {
     return this.smoothing > 0 ? 1 / (2 * this.smoothing) : 1;
+  }
+
+  override decrementMax(value: number, smoothing: number): number {
+    return 2 * (smoothing || this.smoothing) * (SLOPE_SHARE * Math.min(1, value)) ** 2;
   }
 
   addValues(scores: Vector, labels: Vector, from: number, to: number): void {

@@ -1,5 +1,5 @@
 import type { Vector } from '../../math/vector.ts';
-import { Loss, type LossKind } from './loss.ts';
+import { Loss, type LossKind, SLOPE_SHARE } from './loss.ts';
 
 /** r²/2 up to |r| = δ, and then δ(|r| − δ/2), for the residual r. */
 class Huber extends Loss {
@@ -7,6 +7,10 @@ class Huber extends Loss {
 
   constructor(private readonly delta: number) {
     super();
+  }
+
+  override decrementMax(): number {
+    return (SLOPE_SHARE * this.delta) ** 2;
   }
 
   addValues(residuals: Vector, _targets: Vector, from: number, to: number): void {

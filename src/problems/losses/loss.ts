@@ -1,5 +1,8 @@
 import type { Vector } from '../../math/vector.ts';
 
+/** The share of a loss's own scale by which a step may change a row's slope; see `decrementMax`. */
+export const SLOPE_SHARE = 1e-3;
+
 /** The scenario's keys that shape a loss. */
 export interface LossParameters {
   delta: number;
@@ -41,6 +44,14 @@ export abstract class Loss {
 
   /** The largest second derivative. */
   abstract readonly curvatureMax: number;
+
+  /**
+   * The largest Newton decrement under which a step moves no row far within the loss's own scale, where
+   * the fleet's cost is `value`. A longer step, however small beside x, may cross into another piece.
+   */
+  decrementMax(_value: number, _smoothing: number): number {
+    return Infinity;
+  }
 
   abstract addValues(block: Vector, targets: Vector, from: number, to: number): void;
 

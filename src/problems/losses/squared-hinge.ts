@@ -1,9 +1,13 @@
 import type { Vector } from '../../math/vector.ts';
-import { Loss, type LossKind } from './loss.ts';
+import { Loss, type LossKind, SLOPE_SHARE } from './loss.ts';
 
 /** max(0, 1 − m)², for the margin m = label · score. */
 class SquaredHinge extends Loss {
   readonly curvatureMax = 2;
+
+  override decrementMax(value: number): number {
+    return (SLOPE_SHARE * Math.min(1, value)) ** 2;
+  }
 
   addValues(scores: Vector, labels: Vector, from: number, to: number): void {
     let sum = 0;

@@ -14,6 +14,8 @@ export interface TreeRule {
   /** Room for a request, and for a verdict: x followed by at most `NAMED_MAX` indices. */
   readonly requestLengthMax: number;
   readonly reportLengthMax: number;
+  /** After a verdict, where the rule can tell: whether the answer is known to be the only one. */
+  readonly isUnique?: boolean;
   /** Writes this node's own part. */
   report(report: Payload, request: Payload): void;
   /** Adds a child's report to `total`. Returns false, having changed nothing, if it is malformed. */

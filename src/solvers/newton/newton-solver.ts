@@ -1,14 +1,24 @@
+import type { Arena } from '../../math/arena.ts';
+import { growthOf } from '../../problems/costs/dynamics.ts';
+import type { LocalProblem } from '../../problems/local-problem.ts';
 import { LOSSES } from '../../problems/losses/by-name.ts';
+import type { TreeRule } from '../../runtime/tree/tree-rule.ts';
+import type { NodePlan } from '../node-plan.ts';
 import { onTree } from '../on-tree.ts';
 import type { Solver } from '../solver.ts';
+import { FeedbackNewton } from './feedback.ts';
 import { Newton } from './newton.ts';
-import { HingeNewton } from './smoothing.ts';
+import { SmoothedNewton } from './smoothing.ts';
 
-export const newton: Solver = {
-  ...onTree((arena, problem, plan) => {
-    const { cost } = plan.problem;
-    if (cost.kind === 'fit' && LOSSES[cost.loss].isKinked) return new HingeNewton(arena, problem, plan);
-    return new Newton(arena, problem, plan, plan.solver.tolerance);
-  }),
-  honoursConstraints: true,
-};
+/** A plant that magnifies an input by less than this is solved as it stands, to every digit asked for. */
+const GROWTH_MAX = 1e3;
+
+function createRule(arena: Arena, problem: LocalProblem, plan: NodePlan): TreeRule {
+  const { cost } = plan.problem;
+  if (cost.kind === 'fit' && LOSSES[cost.loss].isKinked) return new SmoothedNewton(arena, problem, plan);
+  if (cost.kind === 'control' && growthOf(cost.dynamics) > GROWTH_MAX)
+    return new FeedbackNewton(arena, problem, plan, cost);
+  return new Newton(arena, problem, plan.problem, plan.links.index, plan.solver.tolerance);
+}
+
+export const newton: Solver = { ...onTree(createRule), honoursConstraints: true };

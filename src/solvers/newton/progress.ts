@@ -1,40 +1,67 @@
 import type { Arena } from '../../math/arena.ts';
 import { norm, type Vector, weightedNorm } from '../../math/vector.ts';
-import type { NewtonStep } from './qp.ts';
+import type { Evaluation } from './evaluation.ts';
+import type { LocalModel } from './model.ts';
+import type { Qp } from './qp.ts';
+import type { Rounding } from './rounding.ts';
+import type { Evidence } from './termination.ts';
+import type { Traits } from './traits.ts';
 
-/** An answer smaller than this is judged as if it were this large. */
-const SIZE_FLOOR = 1e-4;
-/** What is left after a step is taken to be between these multiples of it, whatever the last two suggest. */
-const REMAINDER_MIN = 1e-3;
-const REMAINDER_MAX = 100;
+/** Draws of the rounding errors. Their root sum of squares is about twice a likely error. */
+const PROBES = 8;
+/** At a tolerance of 1e-8, fitted values may err by 1e-4 of the residuals, or by 1e-13 of themselves. */
+const RESIDUAL_WEIGHT = 1e4;
+const FITTED_WEIGHT = 1e-5;
+/** An answer this small beside the residuals, or beside an earlier point, is 0. */
+const ZERO = 1e-13;
 
 /**
- * Measures each step against the answer and against the step before, twice: as the user's tolerance
- * does, and with each variable at the scale of its column, so that no choice of units hides an error.
+ * Measures each step, and its rounding error, against the answer. It takes the worst of three measures:
+ * the user's own; one with each variable at the scale of its column, so that no choice of units hides an
+ * error; and, for rows, the move of the fitted values against the residuals, so that no offset does.
  */
-export class NewtonProgress {
-  /** The step as a share of the answer. */
-  size = 0;
-  /** The same, where an answer smaller than 1 counts as 1. */
-  coarseSize = 0;
-  /** The step as a multiple of the one before; infinite if that was cut short, or there was none. */
+export class Progress implements Evidence {
+  step = 0;
   ratio = Infinity;
-  /** How much of `size` rounding could account for. */
   rounding = 0;
-  /** The largest norm that each column of the curvature has had. */
-  private readonly scales: Vector;
+  noiseFloor = 0;
+  isExact = false;
+  isTrusted = false;
+  isConstrained = false;
+  hasNewCuts = false;
+  isZero = false;
+  isFlattening = false;
+  canRefine = false;
+  stalls = 0;
+  /** The noise floor in whitened coordinates. */
+  whitenedNoise = 0;
+
   private readonly last: Vector;
+  private readonly shift: Vector;
+  private weights: Vector;
   private hasLast = false;
   private extent = 0;
+  /** The size of the answer by each measure. */
+  private plain = 0;
+  private scaled = 0;
+  private whitened = 0;
 
-  constructor(arena: Arena, dimension: number) {
-    this.scales = arena.floats(dimension);
-    this.last = arena.floats(dimension);
+  constructor(
+    arena: Arena,
+    private readonly qp: Qp,
+    private readonly noise: Rounding,
+    private readonly traits: Traits,
+  ) {
+    this.last = arena.floats(qp.step.length);
+    this.shift = arena.floats(qp.step.length);
+    this.weights = noise.peaks;
   }
 
   restart(): void {
-    this.scales.fill(0);
-    this.hasLast = false;
+    this.interrupt();
+    this.isTrusted = false;
+    this.step = Infinity;
+    this.stalls = 0;
     this.extent = 0;
   }
 
@@ -43,34 +70,61 @@ export class NewtonProgress {
     this.hasLast = false;
   }
 
-  /** The distance that the step is expected to leave, as a share of the answer. */
-  get remainder(): number {
-    const { ratio } = this;
-    const share = ratio < 1 ? ratio / (1 - ratio) : REMAINDER_MAX;
-    return this.size * Math.min(REMAINDER_MAX, Math.max(REMAINDER_MIN, share));
-  }
+  /** Fills in all that follows from the sizes of vectors. */
+  measure(sums: Evaluation, answer: Vector, scales: Vector): void {
+    const { qp, last, noise } = this;
+    const { step } = qp;
+    const weights = qp.isSloped ? qp.units : noise.peaks;
+    const fitted = weightedNorm(answer, scales);
+    const residualNorm = Math.sqrt(Math.max(0, sums.residualNorm ** 2 - qp.decrement));
+    this.weights = weights;
+    this.plain = norm(answer);
+    this.scaled = weightedNorm(answer, weights);
+    this.whitened = this.traits.hasRows ? RESIDUAL_WEIGHT * residualNorm + FITTED_WEIGHT * fitted : Infinity;
 
-  measure(newton: NewtonStep, answer: Vector): void {
-    const { scales, last } = this;
-    const { step, model } = newton;
-    let least = Infinity;
-    for (let j = 0; j < scales.length; j++) {
-      scales[j] = Math.max(scales[j], model.scales[j] || (scales[j] > 0 ? 0 : model.scaleOf(j)));
-      if (!model.flat[j]) least = Math.min(least, model.scales[j]);
-    }
-    const plain = norm(step);
-    const scaled = weightedNorm(step, scales);
-    const plainAnswer = norm(answer);
-    const scaledAnswer = weightedNorm(answer, scales);
-    this.extent = Math.max(this.extent, newton.force, scaledAnswer);
-    const scaledWhole = scaledAnswer + 1e-6 * this.extent + Number.MIN_VALUE;
+    const whitenedStep = Math.sqrt(qp.decrement);
+    this.step = this.shareOf(step, whitenedStep);
+    this.rounding = this.probe(noise.factorError * whitenedStep);
+    this.noiseFloor = this.probe(0);
 
-    this.size = Math.max(plain / (plainAnswer + SIZE_FLOOR), scaled / scaledWhole);
-    this.coarseSize = Math.max(plain / (plainAnswer + 1), scaled / (scaledAnswer + this.extent || 1));
-    this.rounding = newton.rounding * Math.max(1 / least / (plainAnswer + SIZE_FLOOR), 1 / scaledWhole);
+    const plainStep = norm(step);
+    const scaledStep = weightedNorm(step, weights);
     if (!this.hasLast) this.ratio = Infinity;
-    else this.ratio = plain === 0 ? 0 : Math.max(plain / norm(last), scaled / weightedNorm(last, scales));
+    else this.ratio = Math.max(plainStep / norm(last) || 0, scaledStep / weightedNorm(last, weights) || 0);
     last.set(step);
     this.hasLast = true;
+
+    this.extent = Math.max(this.extent, norm(sums.point.x));
+    const isVanishing = this.plain + plainStep <= ZERO * this.extent && plainStep >= this.plain / 5;
+    const isLost = this.scaled > 0 || this.plain === 0;
+    this.isZero =
+      isVanishing || (isLost && !qp.isSloped && this.scaled + scaledStep <= ZERO * sums.residualNorm);
+  }
+
+  /** How far rounding may carry the fitted values on a move along flat directions. */
+  driftAlong(move: Vector, model: LocalModel): number {
+    const drift = (model.offsetNoise + model.spreadNoise) * weightedNorm(move, model.scales);
+    return Math.max(drift / this.whitened || 0, drift / model.weakest / this.scaled || 0);
+  }
+
+  private probe(stepError: number): number {
+    let squares = 0;
+    let whitenedSquares = 0;
+    for (let probe = 0; probe < PROBES; probe++) {
+      const whitened = this.qp.perturb(this.shift, probe, stepError);
+      squares += this.shareOf(this.shift, whitened) ** 2;
+      whitenedSquares += whitened ** 2;
+    }
+    this.whitenedNoise = Math.sqrt(whitenedSquares);
+    return Math.sqrt(squares) + Number.EPSILON;
+  }
+
+  /** Nothing is a share of 0, but 0. */
+  private shareOf(move: Vector, whitenedMove: number): number {
+    return Math.max(
+      norm(move) / this.plain || 0,
+      weightedNorm(move, this.weights) / this.scaled || 0,
+      whitenedMove / this.whitened || 0,
+    );
   }
 }

@@ -13,7 +13,7 @@ test.each([
   ['greenhouse', { drop: 0 }, 365, 19864],
   ['greenhouse', { topology: 'clique', drop: 0.5 }, 1645, 70086],
   ['greenhouse', { mtu: 57 }, 1089, 35332],
-  ['control', {}, 248, 38130],
+  ['control', {}, 209, 27132],
   ['locate', {}, 1414, 53391],
   ['svm', {}, 12787, 29309729],
 ])('%s with %j takes %d frames and %d bytes over five seeds', async (name, network, frames, bytes) => {

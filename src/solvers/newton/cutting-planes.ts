@@ -1,0 +1,147 @@
+import type { Arena } from '../../math/arena.ts';
+import { Polyhedron } from '../../math/polyhedron.ts';
+import { copyFrom, norm, type Vector } from '../../math/vector.ts';
+import { BEND, type WorstCuts } from '../../problems/constraints/cuts.ts';
+import { excess, excessNoise } from '../../problems/constraints/halfspace.ts';
+import { CutPool } from './cut-pool.ts';
+import type { LocalModel } from './model.ts';
+
+const EQUILIBRATION_PASSES = 12;
+
+/**
+ * The constraints of the root's QP. In the whitened step u = R s, the QP is a projection on a polyhedron
+ * whose faces are the pool's cuts.
+ */
+export class CuttingPlanes {
+  readonly pool: CutPool;
+  readonly polyhedron: Polyhedron;
+  /** The length of each whitened normal, before it became a face. */
+  private readonly lengths: Vector;
+  private readonly row: Vector;
+  private readonly sums: Vector;
+
+  /** `own` finds violated constraints among those that the root knows itself. */
+  constructor(
+    arena: Arena,
+    private readonly dimension: number,
+    private readonly own: WorstCuts,
+  ) {
+    this.pool = new CutPool(arena, dimension);
+    this.polyhedron = new Polyhedron(arena, dimension, this.pool.capacity);
+    this.lengths = arena.floats(this.pool.capacity);
+    this.row = arena.floats(dimension);
+    this.sums = arena.floats(dimension);
+  }
+
+  /**
+   * Moves u to the nearest point for which x + s meets every cut, and every flat constraint that the root
+   * knows: those need no round. Returns false if none was found.
+   */
+  constrain(u: Vector, model: LocalModel, x: Vector): boolean {
+    const { pool, polyhedron, own, sums: trial } = this;
+    for (let i = 0; i < pool.count; i++) this.writeFace(i, x, model);
+    polyhedron.count = pool.count;
+    let isFound = polyhedron.project(u);
+    for (let turns = 4 * pool.capacity; this.takeMultipliers(isFound) && turns > 0; turns--) {
+      trial.set(u);
+      model.unwhiten(trial);
+      for (let j = 0; j < trial.length; j++) trial[j] += x[j];
+      own.find(trial);
+      let added = 0;
+      for (let at = 0; at < own.count * pool.length; at += pool.length) {
+        if (own.cuts[at + this.dimension + BEND] !== 0 || pool.findTwin(own.cuts, at) >= 0) continue;
+        const place = pool.put(-1, own.cuts, at, trial);
+        this.writeFace(place, x, model);
+        polyhedron.reopen(place);
+        added++;
+      }
+      if (added === 0) break;
+      polyhedron.count = pool.count;
+      isFound = polyhedron.tighten(u);
+    }
+    for (let i = 0; i < pool.count; i++) pool.ages[i] = pool.multipliers[i] > 0 ? 0 : pool.ages[i] + 1;
+    return isFound;
+  }
+
+  /**
+   * Writes the shortest step from x, in these units, that meets every cut. Returns false if the cuts
+   * conflict; the pool's multipliers then hold the proof.
+   */
+  restore(step: Vector, x: Vector, units: Vector): boolean {
+    const { pool, polyhedron } = this;
+    for (let i = 0; i < pool.count; i++) this.writeFace(i, x, units);
+    step.fill(0);
+    const isFound = polyhedron.project(step);
+    for (let j = 0; j < step.length; j++) step[j] /= units[j];
+    for (let i = 0; i < pool.count; i++) pool.multipliers[i] = isFound ? 0 : polyhedron.multipliers[i];
+    return isFound;
+  }
+
+  /** Adds Σ multiplier · normal to a gradient, which makes it the Lagrangian's, and the terms' sizes to `terms`. */
+  addNormals(gradient: Vector, terms: Vector): void {
+    const { cuts, length, multipliers, count } = this.pool;
+    for (let i = 0; i < count; i++) {
+      for (let j = 0; multipliers[i] > 0 && j < gradient.length; j++) {
+        gradient[j] += multipliers[i] * cuts[i * length + j];
+        terms[j] += multipliers[i] * Math.abs(cuts[i * length + j]);
+      }
+    }
+  }
+
+  /** Σ multiplier · violation at x. */
+  violationCost(x: Vector): number {
+    const { cuts, length, multipliers, count } = this.pool;
+    let sum = 0;
+    for (let i = 0; i < count; i++) sum += multipliers[i] * Math.max(0, excess(cuts, i * length, x));
+    return sum;
+  }
+
+  /**
+   * Rescales the units until the gradient and the cuts, as the rows of a matrix, have rows and columns of
+   * one size (Sinkhorn and Knopp). A linear programme has no curvature from which to take its units.
+   */
+  equilibrate(units: Vector, gradient: Vector): void {
+    const { pool, row, sums } = this;
+    for (let pass = 0; pass < EQUILIBRATION_PASSES; pass++) {
+      sums.fill(0);
+      for (let i = -1; i < pool.count; i++) {
+        if (i >= 0 && (pool.boundedBy(i) >= 0 || pool.cuts[i * pool.length + this.dimension + BEND] !== 0))
+          continue;
+        if (i < 0) row.set(gradient);
+        else copyFrom(row, pool.cuts, i * pool.length);
+        for (let j = 0; j < row.length; j++) row[j] /= units[j];
+        const size = norm(row) || 1;
+        for (let j = 0; j < row.length; j++) sums[j] += (row[j] / size) ** 2;
+      }
+      let mean = 0;
+      let used = 0;
+      for (let j = 0; j < sums.length; j++) {
+        mean += sums[j];
+        if (sums[j] > 0) used++;
+      }
+      for (let j = 0; j < sums.length; j++) if (sums[j] > 0) units[j] *= Math.sqrt((sums[j] * used) / mean);
+    }
+  }
+
+  private takeMultipliers(isFound: boolean): boolean {
+    const { pool, polyhedron } = this;
+    for (let i = 0; i < pool.count; i++) {
+      pool.multipliers[i] = isFound ? polyhedron.multipliers[i] / this.lengths[i] : 0;
+    }
+    return isFound;
+  }
+
+  private writeFace(cut: number, x: Vector, metric: LocalModel | Vector): void {
+    const { dimension, polyhedron, row } = this;
+    const { cuts, length } = this.pool;
+    copyFrom(row, cuts, cut * length);
+    if (metric instanceof Float64Array) for (let j = 0; j < dimension; j++) row[j] /= metric[j];
+    else metric.whiten(row);
+    const size = norm(row) || 1;
+    const base = cut * (dimension + 1);
+    for (let j = 0; j < dimension; j++) polyhedron.faces[base + j] = row[j] / size;
+    polyhedron.faces[base + dimension] = -excess(cuts, cut * length, x) / size;
+    polyhedron.slacks[cut] = excessNoise(cuts, cut * length, x) / size;
+    this.lengths[cut] = size;
+  }
+}

@@ -1,0 +1,37 @@
+import { LOSSES } from '../../problems/losses/by-name.ts';
+import type { LossKind } from '../../problems/losses/loss.ts';
+import type { ProblemPlan } from '../../problems/problem-plan.ts';
+
+/** What the root can tell of the whole fleet's cost from its own plan. */
+export interface Traits {
+  /** The cost is a loss summed over rows, so it cannot fall along a direction that no row sees. */
+  readonly fit: LossKind | undefined;
+  readonly hasIntercept: boolean;
+  /** One node's share of the ridge, and how many variables, from the first, it weighs on. */
+  readonly l2: number;
+  readonly penalised: number;
+  /** The cost is a sum of terms that are never negative, and is 0 without them. */
+  readonly hasRows: boolean;
+  /** The curvature is factored from rows, which keeps twice the digits of a factored Hessian. */
+  readonly isFactored: boolean;
+  /** A penalty proves that the curvature has full rank. */
+  readonly isRegularised: boolean;
+  /** The user's code computes the cost. */
+  readonly isOpaque: boolean;
+}
+
+export function traitsOf({ cost, dimension }: ProblemPlan): Traits {
+  const plan = cost.kind === 'fit' ? cost : undefined;
+  const fit = plan && LOSSES[plan.loss];
+  const l2 = plan?.l2 ?? 0;
+  return {
+    fit,
+    hasIntercept: plan?.intercept ?? false,
+    l2,
+    penalised: plan && !fit?.needsRidge ? plan.rows.width : dimension,
+    hasRows: cost.kind === 'fit' || cost.kind === 'locate',
+    isFactored: cost.kind === 'fit' || cost.kind === 'control',
+    isRegularised: l2 > 0 || (cost.kind === 'control' && cost.quadraticEffort > 0),
+    isOpaque: cost.kind === 'custom',
+  };
+}
