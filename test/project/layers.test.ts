@@ -13,6 +13,8 @@ const ROWS = [
   ['library', 'cli'],
 ];
 
+const FILES_MAX = 20;
+
 const layerOf = (path) => ROWS.flat().find((folder) => path.startsWith(`${folder}/`));
 const rowOf = (layer) => ROWS.findIndex((row) => row.includes(layer));
 
@@ -25,16 +27,60 @@ const sources = ['src', 'firmware', 'sim', 'library', 'cli']
     return { path, text, imports };
   });
 
+const imports = sources.flatMap(({ path, imports }) =>
+  imports.filter((name) => name.startsWith('.')).map((name) => [path, join(dirname(path), name)]),
+);
+
 test('a folder imports only from the folders before it', () => {
-  const imports = sources.flatMap(({ path, imports }) =>
-    imports.filter((name) => name.startsWith('.')).map((name) => [path, join(dirname(path), name)]),
-  );
   expect(imports.length).toBeGreaterThan(100);
   const upward = imports.filter(([from, to]) => {
     const [own, other] = [layerOf(from), layerOf(to)];
     return !own || !other || (own !== other && rowOf(other) >= rowOf(own));
   });
   expect(upward).toEqual([]);
+});
+
+// The same rule inside two of the layers. The files that lie directly in a layer are listed by name.
+const INNER_ROWS = {
+  'src/runtime': [
+    ['host.ts', 'status.ts', 'time.ts', 'radio/radio-plan.ts'],
+    ['wire/'],
+    ['link/'],
+    ['exchange.ts'],
+    ['tree/', 'gossip/'],
+    ['agent.ts'],
+    ['radio/'],
+  ],
+  'src/solvers': [['lbfgs/', 'projection/', 'nesterov/'], ['newton/']],
+};
+
+test.each(Object.entries(INNER_ROWS))('so does a folder inside %s', (layer, rows) => {
+  const partOf = (path) => rows.flat().find((part) => path.startsWith(`${layer}/${part}`));
+  const placeOf = (part) => rows.findIndex((row) => row.includes(part));
+  const inner = imports.filter(([from, to]) => partOf(from) && partOf(to));
+  expect(inner.length).toBeGreaterThan(10);
+  const upward = inner.filter(([from, to]) => {
+    const [own, other] = [partOf(from), partOf(to)];
+    return own !== other && placeOf(other) >= placeOf(own);
+  });
+  expect(upward).toEqual([]);
+});
+
+test('no folder holds many more than 16 source files', () => {
+  const folders = sources.map(({ path }) => dirname(path));
+  const crowded = [...new Set(folders)].filter(
+    (folder) => folders.filter((other) => other === folder).length > FILES_MAX,
+  );
+  expect(crowded).toEqual([]);
+});
+
+test("only an exchange's codec indexes a message's words", () => {
+  const indexers = sources.filter(
+    ({ path, text }) => CORE.includes(layerOf(path)) && /\.words\b|\{ words\b/.test(text),
+  );
+  expect(
+    indexers.map(({ path }) => path).filter((path) => !/wire\/|messages\.ts|random\.ts/.test(path)),
+  ).toEqual([]);
 });
 
 test('the core has no clock, promise or unseeded chance, and one package', () => {

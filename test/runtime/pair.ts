@@ -8,7 +8,7 @@ import { ONE_WAY } from '../../src/runtime/link/one-way-handshake.ts';
 import { Message } from '../../src/runtime/wire/message.ts';
 
 const MODES = { reliable: RELIABLE, datagram: BEST_EFFORT, 'one-way': ONE_WAY };
-const NO_PROBLEM = { dimension: 1, cost: { kind: 'none' }, constraints: [], constrained: false };
+export const NO_PROBLEM = { dimension: 1, cost: { kind: 'none' }, constraints: [], constrained: false };
 
 export function messageOf({ words = [], doubles = [], singles = [] }) {
   const message = new Message(new Arena(), doubles.length + singles.length);
@@ -47,7 +47,7 @@ export function endOf(index, other, send, options = {}) {
   const arena = new Arena();
   end.agent = new Agent(arena, plan, host, new LocalProblem(arena, NO_PROBLEM), (context) => {
     end.links = context.createLinks(MODES[mode], valuesMax);
-    return {
+    end.exchange = {
       links: end.links,
       wakeAt: Infinity,
       start() {},
@@ -57,6 +57,7 @@ export function endOf(index, other, send, options = {}) {
       linkOpened: (_now, _neighbour, rebooted) => end.events.push(rebooted ? 'rebooted' : 'opened'),
       linkLost: () => end.events.push('lost'),
     };
+    return end.exchange;
   });
   end.link = end.links.all[0];
   end.agent.tick(0);
