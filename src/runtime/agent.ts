@@ -32,9 +32,9 @@ export class Agent {
   readonly counters = new Counters();
   /** The size of the block that holds all of its buffers. */
   readonly arenaBytes: number;
-  private readonly links: LinkTable;
-  private readonly exchange: Exchange;
-  private hasStarted = false;
+  protected readonly links: LinkTable;
+  protected readonly exchange: Exchange;
+  protected hasStarted = false;
 
   constructor(
     arena: Arena,
@@ -122,7 +122,7 @@ export class Agent {
     if (link && this.hasStarted) this.exchange.suspect?.(now, link);
   }
 
-  private start(now: number): void {
+  protected start(now: number): void {
     this.hasStarted = true;
     this.problem.window?.commit();
     this.exchange.start(now);

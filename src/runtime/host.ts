@@ -12,7 +12,8 @@ export interface Host {
   send(to: number, frame: Uint8Array, length: number): void;
   /**
    * Writes into `tag` a keyed digest of `session` followed by the first `length` bytes of `frame`.
-   * With this function, frames carry the tag in place of a CRC.
+   * With this function, frames carry the tag in place of a CRC. `claimAt` is where the tag of a frame
+   * that arrived lies in `frame`, or −1: a host that accepts several keys writes the digest that matches it.
    */
-  sign?(tag: Uint8Array, session: Uint8Array, frame: Uint8Array, length: number): void;
+  sign?(tag: Uint8Array, session: Uint8Array, frame: Uint8Array, length: number, claimAt: number): void;
 }

@@ -26,8 +26,8 @@ export interface Recorder {
 export function startRecording({ file, scenario, index, host, log }: RecorderOptions): Recorder {
   const witness = new Witness();
   const tags: number[] = [];
-  const sign: Host['sign'] = (tag, session, frame, length) => {
-    host.sign?.(tag, session, frame, length);
+  const sign: Host['sign'] = (tag, session, frame, length, claimAt) => {
+    host.sign?.(tag, session, frame, length, claimAt);
     tags.push(...tag);
   };
   const plan = scenario.plans[index];

@@ -16,6 +16,8 @@ export interface LinkPlan {
   /** This node's place in the roster, from 0. */
   index: number;
   fleetSize: number;
+  /** With `network.open`: `index` is a hash of the id, below `fleetSize`, and `neighbours` are vacant slots. */
+  isOpen?: boolean;
   /** In rising order of index. */
   neighbours: NeighbourPlan[];
   /** A whole number, 1 or more. */

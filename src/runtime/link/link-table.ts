@@ -28,6 +28,12 @@ export class LinkTable {
 
   /** The link to the node with this roster index. */
   find(index: number): Link | undefined {
+    if (this.context.plan.isOpen) {
+      // The slots of an open fleet are in no order.
+      for (let slot = 0; slot < this.all.length; slot++)
+        if (this.all[slot].index === index) return this.all[slot];
+      return undefined;
+    }
     let low = 0;
     let high = this.all.length - 1;
     while (low <= high) {

@@ -22,9 +22,9 @@ const TWIN_PERIODS = 6000;
  * frame comes up through the session and the receiver to the listener. Only this class calls the listener.
  */
 export class Link implements Neighbour {
-  readonly index: number;
-  readonly outgoing: boolean;
-  readonly incoming: boolean;
+  index: number;
+  outgoing: boolean;
+  incoming: boolean;
   /** The neighbour's greetings are ignored until then. */
   heldDownUntil = 0;
   private readonly session: Session;
@@ -99,6 +99,17 @@ export class Link implements Neighbour {
   close(): void {
     this.session.close();
     this.reset();
+  }
+
+  /** In an open fleet: gives the slot to another node, or to none. */
+  reassign(index: number, isTaken: boolean): void {
+    this.close();
+    this.index = index;
+    this.outgoing = isTaken;
+    this.incoming = isTaken;
+    this.heldDownUntil = 0;
+    this.diagnosis.raise(undefined, 0);
+    this.session.reassign(index);
   }
 
   sendDatagram(now: number, message: Message): void {

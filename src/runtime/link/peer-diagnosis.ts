@@ -17,7 +17,7 @@ export class PeerDiagnosis {
     return isSame;
   }
 
-  raise(trouble: Trouble, lastsUntil: number): void {
+  raise(trouble: Trouble | undefined, lastsUntil: number): void {
     this.trouble = trouble;
     this.lastsUntil = lastsUntil;
   }

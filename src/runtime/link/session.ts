@@ -35,7 +35,7 @@ export abstract class Session {
 
   constructor(
     protected readonly context: LinkContext,
-    private readonly neighbour: number,
+    private neighbour: number,
   ) {
     this.nonce = context.drawNonce();
   }
@@ -54,6 +54,15 @@ export abstract class Session {
   abstract opensOnFrame(): boolean;
   /** Adds the check to the frame in the codec's buffer, and sends it. Returns its length. */
   abstract send(): number;
+
+  reassign(neighbour: number): void {
+    this.neighbour = neighbour;
+    this.boot = 0;
+    this.formerBoot = 0;
+    this.offeredNonce = 0;
+    this.replay.loss = 0;
+    this.renewNonce();
+  }
 
   /** Starts the header of the next frame. Only `send` uses its sequence number up. */
   begin(kind: number): FrameHeader {

@@ -60,13 +60,14 @@ export class SpanningTree {
     private readonly outbox: Message,
   ) {
     this.neighbours = links.all.map((link) => new TreeNeighbour(link));
-    this.ownPriority = priorityOf(plan.index, plan.fleetSize);
+    this.ownPriority = plan.isOpen ? plan.index : priorityOf(plan.index, plan.fleetSize);
     this.rootPriority = this.ownPriority;
   }
 
   /** Nodes of worse priority wait longer before they speak, so that mostly one tree is built and not many. */
   start(now: number): void {
-    const waitPeriods = this.ownPriority === 0 ? 0 : 4 + Math.round(8 * Math.log2(1 + this.ownPriority));
+    const isPrompt = this.ownPriority === 0 || this.plan.isOpen;
+    const waitPeriods = isPrompt ? 0 : 4 + Math.round(8 * Math.log2(1 + this.ownPriority));
     this.enter(now + waitPeriods * this.plan.periodMs, 0, this.ownPriority, undefined);
   }
 

@@ -12,7 +12,7 @@ import { TreeSums } from './tree-sums.ts';
 /** Runs a rule on a tree. It hands each event of the links to the spanning tree, and then to the sums. */
 export class TreeExchange implements Exchange {
   readonly links: LinkTable;
-  private readonly tree: SpanningTree;
+  readonly tree: SpanningTree;
   private readonly sums: TreeSums;
   private readonly header = new TreeHeader();
 

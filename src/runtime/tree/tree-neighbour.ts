@@ -30,7 +30,8 @@ export class TreeNeighbour {
   /** A verdict is on its way to it, and the next request must not take that one's place. */
   awaitsVerdict = false;
   private flaps = 0;
-  private calmAt = 0;
+  /** Its flaps are forgotten from then on. */
+  calmAt = 0;
 
   constructor(readonly link: Link) {}
 

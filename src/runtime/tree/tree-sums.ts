@@ -28,6 +28,8 @@ const SETTLED = 3;
 
 /** How long a root that lacks some of the roster waits for them, after the last one came. */
 const GRACE_PERIODS = 120;
+/** An open fleet lacks nobody, and waits only so that those who come together cost one solve. */
+const OPEN_GRACE_PERIODS = 5;
 const FLOAT32_MAX = 3.4e38;
 const NO_DIGEST = -1;
 
@@ -193,7 +195,7 @@ export class TreeSums {
       if (isNews) tree.parent.link.sendReliable(now, this.upward(CENSUS));
       return;
     }
-    if (isNews) this.graceUntil = now + GRACE_PERIODS * plan.periodMs;
+    if (isNews) this.graceUntil = now + (plan.isOpen ? OPEN_GRACE_PERIODS : GRACE_PERIODS) * plan.periodMs;
     const isComplete = census.isComplete(plan.fleetSize);
     if (!isComplete && census.bootDigest !== this.solvedDigest && now < this.graceUntil) {
       this.wakeAt = this.graceUntil;
@@ -279,7 +281,8 @@ export class TreeSums {
     this.state = SETTLED;
     this.hasAnswer = verdict === 'converged' || verdict === 'budget';
     copyFrom(standing.x, down.values);
-    standing.status = verdict === 'converged' && census.members < fleetSize ? 'partial' : verdict;
+    standing.status =
+      verdict === 'converged' && census.members < fleetSize && !this.plan.isOpen ? 'partial' : verdict;
     standing.members = census.members;
     standing.memberDigest = census.memberDigest;
     readNotes(standing, down);

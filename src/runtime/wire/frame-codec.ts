@@ -54,7 +54,7 @@ export class FrameCodec {
       cbor.view.setInt32(cbor.at, this.crc(checked, senderNonce, receiverNonce), true);
       cbor.at += CRC_BYTES;
     } else {
-      this.sign(checked, senderNonce, receiverNonce);
+      this.sign(checked, senderNonce, receiverNonce, -1);
       cbor.writeRaw(this.tag, 0, TAG_BYTES);
     }
     const length = cbor.at;
@@ -73,7 +73,7 @@ export class FrameCodec {
         this.cbor.view.getInt32(checkedBytes + 1, true) === this.crc(checkedBytes, senderNonce, receiverNonce)
       );
     }
-    this.sign(checkedBytes, senderNonce, receiverNonce);
+    this.sign(checkedBytes, senderNonce, receiverNonce, checkedBytes + 1);
     // Every byte is compared, so that the time taken tells a forger nothing.
     let difference = 0;
     for (let i = 0; i < TAG_BYTES; i++) difference |= this.tag[i] ^ this.cbor.bytes[checkedBytes + 1 + i];
@@ -84,11 +84,11 @@ export class FrameCodec {
     return ~addBytes(addWord(addWord(CRC_START, senderNonce), receiverNonce), this.cbor.view, length);
   }
 
-  private sign(length: number, senderNonce: number, receiverNonce: number): void {
+  private sign(length: number, senderNonce: number, receiverNonce: number, claimAt: number): void {
     for (let i = 0; i < 4; i++) {
       this.nonces[i] = senderNonce >>> (8 * i);
       this.nonces[4 + i] = receiverNonce >>> (8 * i);
     }
-    this.host.sign?.(this.tag, this.nonces, this.cbor.bytes, length);
+    this.host.sign?.(this.tag, this.nonces, this.cbor.bytes, length, claimAt);
   }
 }
