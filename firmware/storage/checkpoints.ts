@@ -3,7 +3,7 @@ import { access, constants } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Agent } from '../../src/runtime/agent.ts';
-import { DIVERGED_BEYOND } from '../../src/runtime/status.ts';
+import { ESTIMATE_MAX } from '../../src/runtime/status.ts';
 import { targetOf } from '../../src/scenario/data/target.ts';
 import { InputError } from '../../src/scenario/input-error.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
@@ -142,7 +142,8 @@ class Keeper implements CheckpointKeeper {
 
 function takeCheckpoint({ standing: { x, status }, problem }: Agent): Checkpoint {
   // An estimate that has run away would start the next boot off worse than none.
-  const isSound = status !== 'unbounded' && x.every((entry) => Math.abs(entry) <= DIVERGED_BEYOND);
+  const isSound =
+    status !== 'unbounded' && status !== 'diverged' && x.every((entry) => Math.abs(entry) <= ESTIMATE_MAX);
   const rows = problem.window?.rows();
   return {
     x: isSound ? x.slice() : new Float64Array(x.length),

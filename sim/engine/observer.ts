@@ -1,4 +1,4 @@
-import { meanOf, spreadAround } from '../../src/harness/estimates.ts';
+import { meanOf, sizeOf, spreadAround } from '../../src/harness/estimates.ts';
 import { totalsOf } from '../../src/harness/limits.ts';
 import type { Snapshot } from '../../src/harness/snapshot.ts';
 import { distance } from '../../src/math/vector.ts';
@@ -37,12 +37,13 @@ export function snapshotOf(scenario: Scenario, simulation: Simulation): Snapshot
   return {
     time: simulation.now / 1000,
     ...totalsOf(scenario.solver, nodes),
-    error: estimates.length > 0 ? spreadAround(optimum, estimates) : Number.NaN,
+    error: estimates.length > 0 ? spreadAround(optimum, estimates, holdings.scale) : Number.NaN,
     meanSquaredDistance: estimates.reduce((sum, x) => sum + distance(x, optimum) ** 2, 0) / estimates.length,
-    disagreement: spreadAround(mean, estimates),
+    disagreement: spreadAround(mean, estimates, holdings.scale),
     objective: holdings.costAt(up, mean),
     optimalObjective,
     optimum,
+    size: sizeOf(optimum, holdings.scale),
     nodes,
   };
 }

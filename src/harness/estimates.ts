@@ -1,11 +1,12 @@
 import { addScaled, distance, norm, scale, type Vector } from '../math/vector.ts';
 
-const NEGLIGIBLE = 1e-6;
+/** An answer below this share of the problem's scale is what rounding has left of 0. */
+const NEGLIGIBLE = 1e-12;
 
-/** What a distance from x is relative to. Nothing is relative to an answer of 0, so there it is absolute. */
-export function sizeOf(x: Vector): number {
+/** What a distance from x is relative to: its length or, since nothing is relative to 0, the problem's scale. */
+export function sizeOf(x: Vector, problemScale = 0): number {
   const size = norm(x);
-  return size < NEGLIGIBLE ? 1 : size;
+  return size <= NEGLIGIBLE * problemScale ? problemScale || 1 : size;
 }
 
 export function meanOf(estimates: Vector[], dimension: number): Vector {
@@ -15,7 +16,11 @@ export function meanOf(estimates: Vector[], dimension: number): Vector {
   return mean;
 }
 
+export function furthestFrom(centre: Vector, estimates: Vector[]): number {
+  return estimates.reduce((furthest, x) => Math.max(furthest, distance(centre, x)), 0);
+}
+
 /** How far the furthest estimate lies from `centre`, relative to its size. */
-export function spreadAround(centre: Vector, estimates: Vector[]): number {
-  return estimates.reduce((furthest, x) => Math.max(furthest, distance(centre, x)), 0) / sizeOf(centre);
+export function spreadAround(centre: Vector, estimates: Vector[], problemScale = 0): number {
+  return furthestFrom(centre, estimates) / sizeOf(centre, problemScale);
 }

@@ -14,6 +14,8 @@ export interface Findings {
   /** How many digits of its answer the method then trusts, if it says. */
   digits: number | undefined;
   lacksRows: boolean;
+  /** The fleet is within the tolerance, but has not shown that it stays there. */
+  isPassing: boolean;
   /** Nodes for `infeasible` and `diverged`; for `converged`, the variables left undetermined. */
   named: number[];
   selfJudging: boolean;
@@ -37,7 +39,7 @@ export function explain(scenario: Scenario, findings: Findings): string {
         ? 'The cost has no minimiser, because the labels can be separated perfectly. Set problem.l2 above 0, and check that both labels occur.'
         : 'The cost has no minimiser: it falls without end. Bound the variables with a box or a ball under problem.constraints.';
     case 'diverged':
-      return `The estimate at ${named} grew beyond 1e12. ${cureForDivergence(scenario)}`;
+      return `The estimate at ${named} ran away, far beyond the problem's scale. ${cureForDivergence(scenario)}`;
   }
 }
 
@@ -90,6 +92,9 @@ function explainBudget({ network, solver, stop }: Scenario, findings: Findings):
     return `The run reached ${reached} with ${eventsLeft} of its ${network.startMaxMs > 0 ? 'boots and events' : 'events'} still to come. Raise stop.${limit}.`;
   }
   if (stop.tolerance === 0) return `The run went on to ${reached}, since the tolerance is 0.`;
+  if (findings.isPassing) {
+    return `The run reached ${reached} with the fleet within ${stop.tolerance} of the optimum, but before it had shown that it stays there. Raise stop.${limit} or loosen stop.tolerance.`;
+  }
   return `The run reached ${reached} before the fleet was within ${stop.tolerance} of the optimum. Raise stop.${limit}, loosen stop.tolerance or try another solver.`;
 }
 

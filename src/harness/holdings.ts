@@ -4,6 +4,7 @@ import { LocalProblem } from '../problems/local-problem.ts';
 import type { DenseRows, ProblemPlan } from '../problems/problem-plan.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { solvePooled } from './pooled.ts';
+import { scaleOf } from './problem-scale.ts';
 
 export type Optimum = ReturnType<typeof solvePooled>;
 
@@ -14,6 +15,7 @@ export class Holdings {
   private readonly windows: number[][][];
   private readonly problems: (LocalProblem | undefined)[] = [];
   private optima = new WeakMap<number[], Optimum>();
+  private knownScale: number | undefined;
   private readonly gradient: Vector;
 
   constructor(scenario: Scenario) {
@@ -41,6 +43,11 @@ export class Holdings {
     return this.optima.get(nodes) ?? this.solve(nodes);
   }
 
+  /** The length that all the nodes' data give to x. */
+  get scale(): number {
+    return this.knownScale ?? this.measureScale();
+  }
+
   costAt(nodes: number[], x: Vector): number {
     return nodes.reduce((sum, node) => sum + this.problemOf(node).cost.evaluate(this.gradient, x), 0);
   }
@@ -56,7 +63,13 @@ export class Holdings {
     return optimum;
   }
 
+  private measureScale(): number {
+    this.knownScale = scaleOf(this.scenario.ids.map((_, node) => this.problemOf(node)));
+    return this.knownScale;
+  }
+
   private changed(node: number): void {
+    this.knownScale = undefined;
     this.problems[node] = undefined;
     this.optima = new WeakMap();
   }

@@ -1,5 +1,5 @@
-import { distance, isWithin, type Vector } from '../math/vector.ts';
-import { addDigests, DIVERGED_BEYOND, memberDigestOf } from '../runtime/status.ts';
+import { distance, isWithin, norm, type Vector } from '../math/vector.ts';
+import { addDigests, memberDigestOf } from '../runtime/status.ts';
 import { partsOf } from '../scenario/network/parts.ts';
 import type { NetworkEvent, Scenario } from '../scenario/scenario.ts';
 import { TREE_SOLVERS } from '../solvers/names.ts';
@@ -9,12 +9,16 @@ import { explain, type Findings, warningsOf } from './explain.ts';
 import { Holdings } from './holdings.ts';
 import { limitReached, totalsOf } from './limits.ts';
 import type { NodeView } from './node-view.ts';
+import { errorAmongOptima } from './optimality.ts';
 import type { FleetStatus, Result } from './result.ts';
 import { scoreOn } from './score.ts';
 import { shippingOf } from './shipping.ts';
+import { Stay } from './stay.ts';
 
-/** A pass over every row that has said "not yet" is repeated only when the run is this much older. */
+/** A pass over every row is repeated only when the run is this much older. */
 const RECHECK_GROWTH = 1.02;
+/** An estimate this many times the problem's scale, and its optimum, has diverged. */
+const RUNAWAY = 1e12;
 
 /** Nodes that are up and can all reach each other. */
 interface Part {
@@ -47,6 +51,9 @@ export class Judge {
   /** The place in `up` of the node that last kept the run going. The next search starts there. */
   private holdout = 0;
   private recheckAtMs = 0;
+  /** The error of the parts whose optimum is not unique, as last checked. */
+  private checkedError = 0;
+  private readonly stay: Stay;
   private readonly tracked = { count: 0, sum: 0, worst: 0 };
 
   /** `unseen` is a node that takes part but whose view is not known, such as a device on a cable. */
@@ -57,6 +64,7 @@ export class Judge {
     this.holdings = new Holdings(scenario);
     this.selfJudging = TREE_SOLVERS.some((name) => name === scenario.solver);
     this.arcTable = new ArcTable(scenario.network);
+    this.stay = new Stay(scenario);
     this.isUp = scenario.ids.map(() => true);
     this.rowsTaken = scenario.ids.map(() => 0);
     this.eventsLeft = scenario.network.events.length;
@@ -98,7 +106,7 @@ export class Judge {
     if (this.up.length === 0) return;
     const optimum = this.holdings.optimumOf(this.up);
     if (optimum.status !== 'converged' || !optimum.unique) return;
-    const error = spreadAround(optimum.x, this.estimatesOf(this.up, views));
+    const error = spreadAround(optimum.x, this.estimatesOf(this.up, views), this.holdings.scale);
     this.tracked.count++;
     this.tracked.sum += error;
     this.tracked.worst = Math.max(this.tracked.worst, error);
@@ -116,18 +124,15 @@ export class Judge {
    */
   settled(now: number, views: readonly NodeView[]): FleetStatus | undefined {
     if (this.eventsLeft > 0 || this.rowsLeft > 0) return undefined;
-    const { up, parts, partOf } = this.partition;
-    if (!this.selfJudging) {
+    const { up, parts } = this.partition;
+    if (this.selfJudging) {
+      if (!this.allHaveVerdicts(views)) return undefined;
+      if (this.divergedNodes(views).length > 0) return 'diverged';
+    } else {
       // A closure here would make garbage at every call.
-      for (let i = 0; i < up.length; i++) if (views[up[i]].status === 'diverged') return 'diverged';
+      for (let i = 0; i < up.length; i++) if (this.hasDiverged(views[up[i]])) return 'diverged';
+      if (!this.hasStayed(now, views)) return undefined;
     }
-    for (let passed = 0; passed < up.length; passed++) {
-      const node = up[this.holdout];
-      if (node !== this.unseen && !this.hasFinished(views[node], partOf[node])) return undefined;
-      this.holdout = (this.holdout + 1) % up.length;
-    }
-    if (!this.selfJudging && !this.partsAreOptimal(now, views)) return undefined;
-    if (this.divergedNodes(views).length > 0) return 'diverged';
     if (parts.length !== 1) return 'partitioned';
     return this.selfJudging ? this.claimOf(views) : (this.flawOf(parts[0]) ?? 'converged');
   }
@@ -159,6 +164,7 @@ export class Judge {
       ownEnd,
       digits,
       lacksRows: witness.status === 'waiting',
+      isPassing: !this.selfJudging && status === 'budget' && this.errorOf(now, views) <= 1,
       named: this.namedBy(status, views),
       selfJudging: this.selfJudging,
       unseen: this.unseen,
@@ -172,7 +178,7 @@ export class Judge {
       ...totals,
       ...(radio && { airtime: views.reduce((sum, view) => sum + view.airtimeMs, 0) / 1000 }),
       objective: this.holdings.costAt(this.up, mean),
-      disagreement: spreadAround(mean, estimates),
+      disagreement: spreadAround(mean, estimates, this.selfJudging ? 0 : this.holdings.scale),
       variables: scenario.variables,
       nodes: views.map(({ x, frames, bytes, airtimeMs }, node) => ({
         id: scenario.ids[node],
@@ -221,20 +227,65 @@ export class Judge {
     return { up, parts, partOf };
   }
 
-  private hasFinished(view: NodeView, part: Part): boolean {
-    if (this.selfJudging) {
-      return (
-        view.status !== 'solving' &&
-        view.members === part.nodes.length &&
-        view.memberDigest === part.memberDigest
-      );
+  private allHaveVerdicts(views: readonly NodeView[]): boolean {
+    const { up, partOf } = this.partition;
+    for (let passed = 0; passed < up.length; passed++) {
+      const node = up[this.holdout];
+      const { status, members, memberDigest } = views[node];
+      const part = partOf[node];
+      const covers = members === part.nodes.length && memberDigest === part.memberDigest;
+      if (node !== this.unseen && (status === 'solving' || !covers)) return false;
+      this.holdout = (this.holdout + 1) % up.length;
     }
-    // A node that has yet to speak holds nothing, even if the answer is the 0 at which it starts.
-    if (view.frames === 0 && part.nodes.length > 1) return false;
-    if (this.flawOf(part)) return true;
-    if (this.scenario.stop.tolerance === 0) return false;
-    const { x, unique } = this.holdings.optimumOf(part.nodes);
-    return !unique || distance(x, view.x) <= this.scenario.stop.tolerance * sizeOf(x);
+    return true;
+  }
+
+  private hasStayed(now: number, views: readonly NodeView[]): boolean {
+    const error = this.errorOf(now, views);
+    return error === -Infinity || this.stay.note(now, error);
+  }
+
+  /**
+   * The worst error as a multiple of the tolerance, or the first found that is above 1. It is −∞ where
+   * no part has an optimum to wait for.
+   */
+  private errorOf(now: number, views: readonly NodeView[]): number {
+    const { holdings, unseen } = this;
+    const { parts } = this.partition;
+    const { tolerance } = this.scenario.stop;
+    let worst = -Infinity;
+    let allUnique = true;
+    for (let p = 0; p < parts.length; p++) {
+      const { nodes } = parts[p];
+      // A node that has yet to speak holds nothing, even if the answer is the 0 at which it starts.
+      for (let i = 0; i < nodes.length && nodes.length > 1; i++) {
+        if (nodes[i] !== unseen && views[nodes[i]].frames === 0) return Infinity;
+      }
+      if (this.flawOf(parts[p])) continue;
+      if (tolerance === 0) return Infinity;
+      const { x, unique } = holdings.optimumOf(nodes);
+      const allowed = tolerance * sizeOf(x, holdings.scale);
+      allUnique &&= unique;
+      for (let i = 0; i < nodes.length && unique; i++) {
+        if (nodes[i] !== unseen) worst = Math.max(worst, distance(x, views[nodes[i]].x) / allowed);
+        if (worst > 1) return worst;
+      }
+    }
+    if (allUnique) return worst;
+    if (now >= this.recheckAtMs) this.recheck(now, views);
+    return Math.max(worst, this.checkedError);
+  }
+
+  private recheck(now: number, views: readonly NodeView[]): void {
+    const { holdings, scenario } = this;
+    this.recheckAtMs = now * RECHECK_GROWTH;
+    this.checkedError = 0;
+    for (const part of this.partition.parts) {
+      const estimates = this.estimatesOf(part.nodes, views);
+      if (estimates.length === 0 || this.flawOf(part) || holdings.optimumOf(part.nodes).unique) continue;
+      const error = errorAmongOptima(holdings, part.nodes, estimates, scenario.stop.tolerance);
+      this.checkedError = Math.max(this.checkedError, error);
+    }
   }
 
   /** Why the part's problem has no answer, if it has none. */
@@ -246,27 +297,6 @@ export class Judge {
     return status === 'infeasible' || status === 'unbounded' ? status : undefined;
   }
 
-  /** Where the optimum is not unique, no distance can be taken: agreement, cost and violation decide. */
-  private partsAreOptimal(now: number, views: readonly NodeView[]): boolean {
-    if (now < this.recheckAtMs) return false;
-    const { holdings } = this;
-    const { tolerance } = this.scenario.stop;
-    const optimal = this.partition.parts.every((part) => {
-      if (this.flawOf(part)) return true;
-      const { x, unique, objective } = holdings.optimumOf(part.nodes);
-      if (unique) return true;
-      const estimates = this.estimatesOf(part.nodes, views);
-      const mean = meanOf(estimates, x.length);
-      if (spreadAround(mean, estimates) > tolerance) return false;
-      if (holdings.violationAt(part.nodes, mean) > tolerance * sizeOf(mean)) return false;
-      const descent = Math.abs(holdings.costAt(part.nodes, new Float64Array(x.length)) - objective);
-      const gapAllowed = tolerance * Math.max(Math.abs(objective), tolerance * descent, Number.EPSILON);
-      return holdings.costAt(part.nodes, mean) - objective <= gapAllowed;
-    });
-    if (!optimal) this.recheckAtMs = now * RECHECK_GROWTH;
-    return optimal;
-  }
-
   /** The gravest thing that a node says of a finished solve. */
   private claimOf(views: readonly NodeView[]): FleetStatus {
     const said = new Set(this.up.map((node) => views[node].status));
@@ -275,9 +305,15 @@ export class Judge {
   }
 
   private divergedNodes(views: readonly NodeView[]): number[] {
-    return this.up.filter(
-      (node) => views[node].status === 'diverged' || !isWithin(views[node].x, DIVERGED_BEYOND),
-    );
+    return this.up.filter((node) => this.hasDiverged(views[node]));
+  }
+
+  private hasDiverged({ status, x }: NodeView): boolean {
+    if (status === 'diverged' || !isWithin(x, Number.MAX_VALUE)) return true;
+    // A tree solver's points may be of any size. The scale comes first, since it needs no pooled solve.
+    if (this.selfJudging || isWithin(x, RUNAWAY * this.holdings.scale)) return false;
+    const size = Math.max(this.holdings.scale, norm(this.holdings.optimumOf(this.up).x));
+    return size > 0 && !isWithin(x, RUNAWAY * size);
   }
 
   private namedBy(status: FleetStatus, views: readonly NodeView[]): number[] {

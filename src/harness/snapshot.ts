@@ -18,6 +18,8 @@ export interface Snapshot {
   optimalObjective: number;
   /** That optimum. Where the problem has none, its entries and the distances from it are NaN. */
   optimum: Float64Array;
+  /** What a distance from that optimum is relative to. */
+  size: number;
   /** Live views, in roster order: copy what must outlive the call. */
   nodes: readonly NodeView[];
 }

@@ -9,6 +9,12 @@ export type NodeStatus =
 /** An estimate with a larger entry than this, after projection, has diverged. */
 export const DIVERGED_BEYOND = 1e12;
 
+/**
+ * Past this, squares overflow. A node sees too little of the problem to know its scale, so by itself it
+ * calls no smaller estimate diverged.
+ */
+export const ESTIMATE_MAX = 1e150;
+
 /** The most owners or variables that a verdict can name. */
 export const NAMED_MAX = 16;
 

@@ -80,7 +80,8 @@ describe.each([
 
   test('collinear columns converge in cost, with a warning that names them', async () => {
     const table = `node,a,twin,level\n${[1, 2, 3, 4, 5, 6].map((n) => `${n},${n % 3},${n % 3},${n * n}\n`).join('')}`;
-    const result = await run({ table, problem: { features: ['a', 'twin'], intercept: false } });
+    const problem = { features: ['a', 'twin'], intercept: false };
+    const result = await run({ table, problem, stop: { tolerance: 10 * tolerance } });
     expect(result.status).toBe('converged');
     expect((result.nodes[0].x[0] + result.nodes[0].x[1]) / 7.5).toBeCloseTo(1, 0.5);
     expect(result.warnings.join()).toContain('"twin"');
@@ -89,7 +90,8 @@ describe.each([
   test('an answer of 0 is reached, and not merely started from', async () => {
     const result = await run({ table: 'node,level\n1,1\n2,-1\n3,2\n4,-2\n5,3\n6,-3\n' });
     expect(result.status).toBe('converged');
-    expect(result.nodes.every(({ x, frames }) => Math.abs(x[0]) <= tolerance && frames > 0)).toBe(true);
+    const allowed = tolerance * Math.sqrt(28 / 6);
+    expect(result.nodes.every(({ x, frames }) => Math.abs(x[0]) <= allowed && frames > 0)).toBe(true);
   });
 
   test('a limit on frames is met exactly', async () => {

@@ -4,7 +4,7 @@ import type { Exchange, ExchangeContext } from '../exchange.ts';
 import { BEST_EFFORT } from '../link/handshake.ts';
 import type { LinkTable } from '../link/link-table.ts';
 import { type Neighbour, UNACKNOWLEDGED_MAX } from '../link/neighbour.ts';
-import { type AgentStatus, DIVERGED_BEYOND } from '../status.ts';
+import { type AgentStatus, ESTIMATE_MAX } from '../status.ts';
 import { IDLE_MS } from '../time.ts';
 import { Message, WORD_MAX } from '../wire/message.ts';
 import type { CurvatureFlood } from './curvature-flood.ts';
@@ -234,7 +234,7 @@ export class PairGossip implements Exchange {
     }
     const { x } = this.standing;
     this.rule.update(x, ++this.k, ++this.meanK);
-    if (!isWithin(x, DIVERGED_BEYOND)) this.standing.status = 'diverged';
+    if (!isWithin(x, ESTIMATE_MAX)) this.standing.status = 'diverged';
   }
 
   /** The node's own count keeps its proportion to the fleet's, or the busiest nodes would weigh most. */

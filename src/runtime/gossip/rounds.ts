@@ -3,7 +3,7 @@ import type { Exchange, ExchangeContext } from '../exchange.ts';
 import type { LinkMode } from '../link/link-context.ts';
 import type { LinkTable } from '../link/link-table.ts';
 import type { Neighbour } from '../link/neighbour.ts';
-import { type AgentStatus, DIVERGED_BEYOND } from '../status.ts';
+import { type AgentStatus, ESTIMATE_MAX } from '../status.ts';
 import { IDLE_MS } from '../time.ts';
 import { Message } from '../wire/message.ts';
 import type { CurvatureFlood } from './curvature-flood.ts';
@@ -189,7 +189,7 @@ export abstract class Rounds implements Exchange {
   private endStage(): void {
     const { standing, stage, stagesPerIteration } = this;
     this.rule.close(standing.x, stage);
-    if (!isWithin(standing.x, DIVERGED_BEYOND)) standing.status = 'diverged';
+    if (!isWithin(standing.x, ESTIMATE_MAX)) standing.status = 'diverged';
     let k = 0;
     if (stage % stagesPerIteration === 0) {
       standing.iterations++;

@@ -1,5 +1,4 @@
 import { ArcTable } from '../../harness/arc-table.ts';
-import { sizeOf } from '../../harness/estimates.ts';
 import type { NodeView } from '../../harness/node-view.ts';
 import { duration, numeral } from '../../harness/numerals.ts';
 import type { Snapshot } from '../../harness/snapshot.ts';
@@ -67,9 +66,8 @@ export class NetworkFilm {
 
   constructor(private readonly scenario: Scenario) {}
 
-  observe({ time, frames, error, nodes, optimum }: Snapshot): void {
+  observe({ time, frames, error, nodes, optimum, size }: Snapshot): void {
     if (nodes.length > NODES_MAX) return;
-    const size = sizeOf(optimum);
     const conditions = nodes.map((node) => DIGITS[lookOf(node, optimum, size)]).join('');
     const parents = nodes.map(({ up, parent }) => (up ? parent : -1));
     const events =
