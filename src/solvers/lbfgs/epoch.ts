@@ -42,6 +42,7 @@ export class EpochDescent extends GradientSums {
     const { trial: w, trialGradient: gradient, plan } = this;
     if (!this.read(request, total, members)) return this.end(request, 'diverged', w);
     if (this.mu === SURVEY) return this.start(request, gradient);
+    if (this.squares === 0 && this.trialValue === 0) return this.endEmpty(request);
     if (plan.tolerance > 0 && this.gradientGap + this.smoothingGap <= plan.tolerance * this.primal) {
       return this.end(request, 'converged', w);
     }
@@ -70,7 +71,8 @@ export class EpochDescent extends GradientSums {
     this.mu /= 2;
     this.k = 0;
     const isLast = !this.kinked || this.mu <= (this.plan.finalSmoothing ?? FINAL_SMOOTHING);
-    return isLast ? this.end(request, 'budget', this.trial) : this.ask(request, this.trial, this.mu);
+    if (isLast) return this.endByGap(request, this.trial, this.gradientGap + this.smoothingGap);
+    return this.ask(request, this.trial, this.mu);
   }
 }
 

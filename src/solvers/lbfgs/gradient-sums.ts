@@ -1,9 +1,10 @@
 import type { Arena } from '../../math/arena.ts';
-import { copyFrom, type Vector } from '../../math/vector.ts';
+import { copyFrom, norm, type Vector } from '../../math/vector.ts';
 import { FitCost } from '../../problems/costs/fit-cost.ts';
 import type { LocalProblem } from '../../problems/local-problem.ts';
 import { NAMED_MAX } from '../../runtime/status.ts';
 import type { TreeRule, Verdict } from '../../runtime/tree/tree-rule.ts';
+import { endWithDigits, endWithoutRows } from '../../runtime/tree/verdict-notes.ts';
 import type { Payload } from '../../runtime/wire/message.ts';
 
 /** In place of a smoothing, this asks for each column's sum of squares and no gradient. */
@@ -77,6 +78,7 @@ export abstract class GradientSums implements TreeRule {
   /** Takes in a round's sums. Returns false if one of them overflowed. */
   protected read(request: Payload, total: Payload, members: number): boolean {
     const { trial, trialGradient } = this;
+    this.primal = Number.NaN;
     if (total.length === 0) return false;
     copyFrom(trial, request.values);
     let squares = 0;
@@ -105,5 +107,22 @@ export abstract class GradientSums implements TreeRule {
     request.length = answer.length;
     request.singles = 0;
     return verdict;
+  }
+
+  /** `error` bounds the answer's distance from the optimum, over its size. */
+  protected endShort(request: Payload, answer: Vector, error: number): Verdict {
+    this.end(request, 'budget', answer);
+    return endWithDigits(request, error);
+  }
+
+  /** With l2 on every variable, a cost within `gap` of the least puts x within √(2·gap/l2) of the optimum. */
+  protected endByGap(request: Payload, answer: Vector, gap: number): Verdict {
+    const blurred = Math.max(gap, Number.EPSILON * this.trialValue);
+    return this.endShort(request, answer, Math.sqrt((2 * blurred) / this.l2) / norm(answer));
+  }
+
+  protected endEmpty(request: Payload): Verdict {
+    this.end(request, 'budget', this.trial.fill(0));
+    return endWithoutRows(request);
   }
 }

@@ -1,5 +1,6 @@
 import type { Arena } from '../../math/arena.ts';
-import { addScaled, dot, type Vector } from '../../math/vector.ts';
+import { addScaled, dot, scale, type Vector } from '../../math/vector.ts';
+import type { ColumnScales } from './column-scales.ts';
 
 /** More pairs mean fewer rounds. Between these bounds, each of the two sets may take up to 4 MiB. */
 const PAIRS_MIN = 6;
@@ -8,11 +9,9 @@ const NUMBERS_MAX = 2 ** 19;
 
 /** The latest steps and their changes of gradient, which stand in for the inverse Hessian. */
 export class LbfgsMemory {
-  /** A guess at the Hessian's diagonal, up to a factor. It makes the units of the variables immaterial. */
-  readonly diagonal: Vector;
-  /** The inverse of that factor. */
+  /** The factor by which the scales overstate the Hessian. */
   gain = 1;
-  /** The least curvature along any step since `clear`, in units of the diagonal. */
+  /** The least curvature along any step since `clear`, in units of the scales. */
   flattest = Infinity;
   count = 0;
   private newest = 0;
@@ -20,11 +19,16 @@ export class LbfgsMemory {
   private readonly changes: Vector[];
   private readonly products: Vector;
   private readonly shares: Vector;
+  private readonly scratch: Vector;
 
-  constructor(arena: Arena, dimension: number) {
+  constructor(
+    arena: Arena,
+    private readonly scales: ColumnScales,
+  ) {
+    const dimension = scales.diagonal.length;
     const affordable = Math.max(PAIRS_MIN, Math.floor(NUMBERS_MAX / dimension));
     const length = Math.min(PAIRS_MAX, 3 * dimension, affordable);
-    this.diagonal = arena.floats(dimension);
+    this.scratch = arena.floats(dimension);
     this.steps = Array.from({ length }, () => arena.floats(dimension));
     this.changes = Array.from({ length }, () => arena.floats(dimension));
     this.products = arena.floats(length);
@@ -39,19 +43,16 @@ export class LbfgsMemory {
 
   /** Learns from the move between two points. Returns false if the gradient hardly changed on the way. */
   learn(from: Vector, fromGradient: Vector, to: Vector, toGradient: Vector): boolean {
-    const { diagonal } = this;
+    const { scales, scratch } = this;
     let product = 0;
-    let slope = 0;
-    let stepSquares = 0;
-    let changeSquares = 0;
     for (let j = 0; j < from.length; j++) {
-      const step = to[j] - from[j];
-      const change = toGradient[j] - fromGradient[j];
-      product += step * change;
-      slope += step * fromGradient[j];
-      stepSquares += step * step * diagonal[j];
-      changeSquares += (change * change) / diagonal[j];
+      scratch[j] = to[j] - from[j];
+      product += scratch[j] * (toGradient[j] - fromGradient[j]);
     }
+    const slope = dot(scratch, fromGradient);
+    const stepSquares = scales.stepSquares(scratch);
+    for (let j = 0; j < from.length; j++) scratch[j] = toGradient[j] - fromGradient[j];
+    const changeSquares = scales.gradientSquares(scratch);
     if (!(product > 1e-3 * Math.abs(slope) && changeSquares > 0 && stepSquares > 0)) return false;
 
     const slot = (this.newest + 1) % this.steps.length;
@@ -71,14 +72,15 @@ export class LbfgsMemory {
 
   /** The two-loop recursion: Nocedal and Wright, Numerical Optimization, Algorithm 7.4. */
   directionInto(direction: Vector, gradient: Vector): void {
-    const { steps, changes, products, shares, diagonal, count, newest, gain } = this;
+    const { steps, changes, products, shares, count, newest, gain } = this;
     for (let j = 0; j < direction.length; j++) direction[j] = -gradient[j];
     for (let age = 0; age < count; age++) {
       const i = (newest - age + steps.length) % steps.length;
       shares[i] = dot(steps[i], direction) / products[i];
       addScaled(direction, -shares[i], changes[i]);
     }
-    for (let j = 0; j < direction.length; j++) direction[j] *= gain / diagonal[j];
+    this.scales.solve(direction);
+    scale(direction, gain);
     for (let age = count - 1; age >= 0; age--) {
       const i = (newest - age + steps.length) % steps.length;
       addScaled(direction, shares[i] - dot(changes[i], direction) / products[i], steps[i]);

@@ -1,213 +1,233 @@
-import type { Arena } from '../../math/arena.ts';
-import { dot, isWithin, largest, norm, type Vector } from '../../math/vector.ts';
-import type { LocalProblem } from '../../problems/local-problem.ts';
-import { DIVERGED_BEYOND } from '../../runtime/status.ts';
+import { addScaled, isWithin, largest, norm, type Vector } from '../../math/vector.ts';
+import { LOSSES } from '../../problems/losses/by-name.ts';
+import { ESTIMATE_MAX, NAMED_MAX } from '../../runtime/status.ts';
 import type { Verdict } from '../../runtime/tree/tree-rule.ts';
 import type { Payload } from '../../runtime/wire/message.ts';
 import { onTree } from '../on-tree.ts';
 import type { Solver } from '../solver.ts';
-import { GradientSums, SURVEY } from './gradient-sums.ts';
-import { LbfgsMemory } from './lbfgs-memory.ts';
-import { LineSearch } from './line-search.ts';
+import { HingeLbfgs } from './hinge-lbfgs.ts';
+import { QuasiNewton } from './quasi-newton.ts';
+import { ReturnTest } from './return-test.ts';
 
-const ROUNDS_MAX = 20_000;
-const REFUSALS_MAX = 30;
-/** Steps with no new low of the gradient, and none of the value, before rounding is taken to have won. */
-const IDLE_STEPS_MIN = 10;
-const IDLE_STEPS_MAX = 100;
-const SMOOTHING_MIN = 1e-11;
-/** Few rows bend the cost as much as they could. This weight against l2 took the fewest rounds in trials. */
-const BENDING_SHARE = 0.02;
-/** An answer smaller than this is judged as if it were this large. */
-const SIZE_FLOOR = 1e-4;
-/** Without l2, no bound on the distance is proven, since the steps may have missed a flatter direction. */
-const UNPROVEN_TOLERANCE_MAX = 1e-8;
-const UNPROVEN_MARGIN = 100;
-/** A logistic loss whose curvature has fallen this far below its bound is flattening without end. */
+/** The distance left is only estimated, so the steps aim at least this close, and with this margin. */
+const AIM_MAX = 1e-8;
+const ESTIMATE_MARGIN = 100;
+/** A proof by l2 that is within this factor of the tolerance is fewer rounds away than a return test. */
+const PROOF_IN_SIGHT = 1000;
+/** The first push, as a share of the answer. Later ones are as large as the answer. */
+const FIRST_PUSH = 1e-3;
+const PUSHES_MAX = 5;
+/** The gap between two answers is one draw of their error, which may be this many times more. */
+const GAP_MARGIN = 10;
+/** Columns that cancel to this share of their size depend on each other, as far as doubles can tell. */
+const DEPENDENT_BELOW = 1e-14;
+/** An answer whose scores are below this share of the residuals is what rounding has left of 0. */
+const NEGLIGIBLE = 1e-13;
+/** A logistic loss whose curvature has fallen this far below its bound may be flattening without end. */
 const FLATNESS = 1e-10;
+/** A cost falls without end if its steps fail this many times further out than where it first bent. */
+const RUNAWAY = 1e12;
 
-/** Limited-memory BFGS on the fleet's sums. A hinge is smoothed as in chapter 8 of Lee's thesis. */
-export class Lbfgs extends GradientSums {
-  private readonly memory: LbfgsMemory;
-  private readonly search = new LineSearch();
-  private readonly x: Vector;
-  private readonly gradient: Vector;
-  private readonly direction: Vector;
-  /** Under a hinge: the point with the least cost so far, that cost, and the greatest dual value. */
-  private readonly best: Vector;
-  private bestPrimal = 0;
-  private bestDual = 0;
-  private value = 0;
-  private mu = SURVEY;
-  private rounds = 0;
-  /** The request is a trial on a line, and not a point to be taken as it is. */
-  private searching = false;
-  private stretch = 1;
-  private leastPull = 0;
-  /** What `distanceLeft` last found, before any margin. */
-  private bareLeft = 0;
-  private idleSteps = 0;
+// A solve's stages. Most end in the first or second.
+/** Until l2 proves the tolerance, or the estimate meets it. */
+const APPROACH = 0;
+/** After a small push, until x is back within the tolerance. */
+const CONFIRM = 1;
+/** That failed: on until rounding wins. */
+const POLISH = 2;
+/** After a large push, until rounding wins again. */
+const MEASURE = 3;
+/** x did not return: far out along the gap, to see whether the cost is level there. */
+const FAR_OUT = 4;
 
-  constructor(
-    arena: Arena,
-    problem: LocalProblem,
-    private readonly tolerance: number,
-  ) {
-    super(arena, problem);
-    const { dimension } = problem;
-    this.memory = new LbfgsMemory(arena, dimension);
-    this.x = arena.floats(dimension);
-    this.gradient = arena.floats(dimension);
-    this.direction = arena.floats(dimension);
-    this.best = arena.floats(this.kinked ? dimension : 0);
+/** `lbfgs` on a smooth cost: when its answer is right, and how many digits of it if that cannot be shown. */
+class SmoothLbfgs extends QuasiNewton {
+  private readonly test = new ReturnTest(this.scales);
+  private stage = APPROACH;
+  /** The cost at `best`, and what l2 proves of its error. */
+  private bestValue = 0;
+  private bestBound = 0;
+  /** What an earlier push from the same answer showed of its error, or 0. */
+  private firstError = 0;
+  private sizeAtFirstBend = 0;
+  /** How far out `FAR_OUT` began, in scores. */
+  private farLength = 0;
+
+  override begin(request: Payload, x: Vector): void {
+    this.stage = APPROACH;
+    this.test.count = 0;
+    this.bestValue = Infinity;
+    this.firstError = 0;
+    this.sizeAtFirstBend = 0;
+    super.begin(request, x);
   }
 
-  begin(request: Payload, x: Vector): void {
-    // An old answer is a good start only where l2 makes the optimum unique and the way to it plain.
-    if (this.fit && this.fit.l2 > 0 && isWithin(x, DIVERGED_BEYOND / 1e6)) this.x.set(x);
-    else this.x.fill(0);
-    this.memory.clear();
-    this.memory.diagonal.fill(1);
-    this.rounds = 0;
-    this.bestPrimal = Infinity;
-    this.bestDual = 0;
-    this.restart(request, this.fit ? SURVEY : 0);
-  }
-
-  advance(request: Payload, total: Payload, members: number): Verdict | undefined {
-    const { search, direction, x } = this;
-    if (++this.rounds > ROUNDS_MAX) return this.end(request, 'budget', this.kinked ? this.best : x);
-    if (!this.read(request, total, members)) {
-      if (!this.searching) return this.end(request, 'diverged', x);
-      search.shorten(0.01);
-      return this.retreat(request);
-    }
-    if (this.mu === SURVEY) return this.takeSurvey(request);
-    if (this.kinked && this.closesGap()) return this.end(request, 'converged', this.best);
-    if (this.searching) {
-      search.trialValue = this.trialValue;
-      search.trialSlope = dot(direction, this.trialGradient);
-      if (!search.accepts()) return this.retreat(request);
-      const hasLearnt = this.memory.learn(x, this.gradient, this.trial, this.trialGradient);
-      this.stretch = hasLearnt || search.refusals > 0 ? 1 : 10 * this.stretch;
-    }
-    const hasFallen = this.trialValue < this.value - 1e-13 * Math.abs(this.value);
-    this.idleSteps = hasFallen ? 0 : this.idleSteps + 1;
-    x.set(this.trial);
-    this.gradient.set(this.trialGradient);
-    this.value = this.trialValue;
-    return this.stepOn(request);
-  }
-
-  private takeSurvey(request: Payload): undefined {
-    const { fit, trialGradient: squares } = this;
-    const { diagonal } = this.memory;
-    for (let j = 0; fit && j < diagonal.length; j++) {
-      diagonal[j] = BENDING_SHARE * fit.loss.curvatureMax * squares[j] + (j < fit.penalised ? this.l2 : 0);
-      if (diagonal[j] < 1e-280) diagonal[j] = 1;
-    }
-    return this.restart(request, this.kinked ? 1 : 0);
-  }
-
-  private closesGap(): boolean {
-    this.bestDual = Math.max(this.bestDual, this.primal - this.gradientGap - this.smoothingGap);
-    if (this.primal < this.bestPrimal) {
-      this.bestPrimal = this.primal;
-      this.best.set(this.trial);
-    }
-    return this.tolerance > 0 && this.bestPrimal - this.bestDual <= this.tolerance * this.bestDual;
-  }
-
-  private stepOn(request: Payload): Verdict | undefined {
-    const { search, direction, gradient, memory, x } = this;
-    if (this.kinked && this.gradientGap < this.smoothingGap) return this.sharpen(request);
+  protected judge(request: Payload, isSpent: boolean): Verdict | undefined {
+    const { stage, x } = this;
+    if (stage === FAR_OUT) return this.judgeFarOut(request, isSpent);
+    if (!isWithin(x, ESTIMATE_MAX)) return this.end(request, this.fit ? 'diverged' : 'unbounded', x);
     if (this.separates()) return this.end(request, 'unbounded', x);
-    const left = this.distanceLeft();
-    if (!this.kinked && left <= this.tolerance && this.tolerance > 0)
-      return this.end(request, 'converged', x);
-    if (this.idleSteps > Math.min(IDLE_STEPS_MIN + x.length, IDLE_STEPS_MAX)) return this.giveUp(request);
-
-    memory.directionInto(direction, gradient);
-    search.start();
-    search.value = this.value;
-    search.slope = dot(direction, gradient);
-    if (!(search.slope < 0)) return this.giveUp(request);
-    search.length = Math.min(this.stretch, (4 * DIVERGED_BEYOND) / largest(direction));
-    if (!isWithin(x, DIVERGED_BEYOND)) return this.end(request, this.fit ? 'diverged' : 'unbounded', x);
-    return this.askTrial(request);
+    if (this.sizeAtFirstBend === 0 && this.memory.count > 0) this.sizeAtFirstBend = largest(x);
+    if (stage === APPROACH) return this.approach(request, isSpent);
+    if (stage === CONFIRM) return this.confirm(request, isSpent);
+    if (!isSpent) return this.step(request);
+    return stage === POLISH ? this.push(request, MEASURE) : this.measure(request);
   }
 
-  /** As a share of the answer: a bound from l2, or a cautious guess from the flattest step so far. */
-  private distanceLeft(): number {
-    const { gradient, memory, x, fit } = this;
-    let pull = 0;
-    let extent = 0;
-    let plain = 0;
-    for (let j = 0; j < x.length; j++) {
-      pull += (gradient[j] * gradient[j]) / memory.diagonal[j];
-      plain += (gradient[j] / memory.diagonal[j]) ** 2;
-      extent += x[j] * x[j] * memory.diagonal[j];
-    }
-    if (pull < this.leastPull) this.idleSteps = 0;
-    this.leastPull = Math.min(this.leastPull, pull);
-    if (pull === 0) return 0;
-    const size = norm(x) + SIZE_FLOOR;
-    if (fit?.penalised === x.length && this.l2 > 0) this.bareLeft = norm(gradient) / this.l2 / size;
-    else if (memory.flattest === Infinity) this.bareLeft = Infinity;
-    else {
-      const whole = Math.sqrt(extent) + 1e-6 * Math.sqrt(Math.abs(this.value));
-      this.bareLeft = Math.max(Math.sqrt(plain) / size, Math.sqrt(pull) / whole) / memory.flattest;
-      return UNPROVEN_MARGIN * this.bareLeft * Math.max(1, this.tolerance / UNPROVEN_TOLERANCE_MAX);
-    }
-    return this.bareLeft;
+  protected abandon(request: Payload): Verdict {
+    if (this.stage !== FAR_OUT) this.keepIfBetter();
+    return this.fallShort(request, Infinity);
   }
 
-  /** Whether a logistic loss has no minimum. Below log 2, no row can be on the wrong side. */
+  private approach(request: Payload, isSpent: boolean): Verdict | undefined {
+    const { tolerance, x } = this;
+    if (largest(this.gradient) === 0) return this.end(request, 'converged', x);
+    const bound = this.ridgeBound();
+    const seemsNear = this.seemsNear();
+    // With a free intercept the bound leaves out the intercept's own error, and the estimate must vouch for that.
+    const isProven = bound <= tolerance && (seemsNear || this.fit?.penalised === x.length);
+    if (isProven || (isSpent && this.isNegligible())) return this.end(request, 'converged', x);
+    if (isSpent) return this.push(request, MEASURE);
+    return seemsNear && bound > PROOF_IN_SIGHT * tolerance ? this.push(request, CONFIRM) : this.step(request);
+  }
+
+  private confirm(request: Payload, isSpent: boolean): Verdict | undefined {
+    if (2 * this.gapShare() <= Math.min(this.tolerance, AIM_MAX)) {
+      this.keepIfBetter();
+      return this.end(request, 'converged', this.best);
+    }
+    if (!isSpent && !this.seemsNear()) return this.step(request);
+    // Where many answers are as good, the first is the one that no push has lengthened.
+    this.keepIfBetter();
+    this.x.set(this.best);
+    this.stage = POLISH;
+    return this.restart(request);
+  }
+
+  private measure(request: Payload): Verdict | undefined {
+    const { tolerance, firstError } = this;
+    const error = Math.max(GAP_MARGIN * this.gapShare(), firstError);
+    const isBetter = this.keepIfBetter();
+    // A single draw may be small by luck, so one that is not far inside the tolerance gets a second.
+    const isSure = firstError > 0 || GAP_MARGIN ** 2 * error < tolerance;
+    if (isSure && error <= tolerance) return this.end(request, 'converged', this.best);
+    if (this.test.count < PUSHES_MAX && (isBetter || (!isSure && error < Infinity))) {
+      this.firstError = isBetter ? 0 : Math.max(error, Number.EPSILON);
+      return this.push(request, MEASURE);
+    }
+    if (error < Infinity || !this.fit || this.l2 > 0 || isBetter) return this.fallShort(request, error);
+    const { scales, x, best, direction: gap } = this;
+    const residuals = Math.max(Math.sqrt(2 * this.bestValue), AIM_MAX * scales.scoreLength(best));
+    this.farLength = residuals / DEPENDENT_BELOW;
+    x.set(best);
+    addScaled(x, this.farLength / scales.scoreLength(gap), gap);
+    // Steps that were learnt from rounding would wander along the very direction under test.
+    this.memory.clear();
+    this.stage = FAR_OUT;
+    return this.restart(request);
+  }
+
+  /** The steps may clean the gap of its rounding, but a gap that they shorten was no level direction. */
+  private judgeFarOut(request: Payload, isSpent: boolean): Verdict | undefined {
+    const { scales, farLength } = this;
+    const gap = this.gap();
+    const isStillOut = Math.abs(scales.scoreLength(gap) / farLength - 1) < 1e-6;
+    const isLevel = this.value <= this.bestValue + (DEPENDENT_BELOW * farLength) ** 2 / 2;
+    if (!isStillOut || (isSpent && !isLevel)) return this.fallShort(request, Infinity);
+    if (!isLevel) return this.step(request);
+    const verdict = this.end(request, 'converged', this.best);
+    for (let j = 0; j < gap.length && request.length < gap.length + NAMED_MAX; j++) {
+      if (Math.abs(gap[j]) * Math.sqrt(scales.squares[j]) > 1e-6 * farLength)
+        request.values[request.length++] = j;
+    }
+    return verdict;
+  }
+
+  /** Pushes off the answer, which is x unless a measure has just found it no better. */
+  private push(request: Payload, stage: number): undefined {
+    const { x, fit } = this;
+    if (this.stage === MEASURE) x.set(this.best);
+    else this.keep();
+    // The intercept's size says nothing of how far a weight may move before the loss changes its shape.
+    const weights = fit?.intercept ? x.length - 1 : x.length;
+    let squares = fit ? this.value : 0;
+    for (let j = 0; j < weights; j++) squares += this.scales.diagonal[j] * x[j] * x[j];
+    this.test.push(x, (stage === CONFIRM ? FIRST_PUSH : 1) * Math.sqrt(squares), this.direction);
+    this.stage = stage;
+    return this.restart(request);
+  }
+
+  private keep(): void {
+    this.best.set(this.x);
+    this.bestValue = this.value;
+    this.bestBound = this.fit?.penalised === this.x.length ? this.ridgeBound() : Infinity;
+  }
+
+  /** Only for a fall in the cost that is more than its rounding. */
+  private keepIfBetter(): boolean {
+    const size = Math.abs(this.value);
+    const blur = this.fit ? Number.EPSILON * this.scales.scoreLength(this.x) : 0;
+    const isBetter = this.value + 1e-13 * size + blur * (Math.sqrt(2 * size) + blur) < this.bestValue;
+    if (isBetter) this.keep();
+    return isBetter;
+  }
+
+  private fallShort(request: Payload, error: number): Verdict {
+    const hasRunAway = !this.fit && error > 1 && largest(this.best) > RUNAWAY * this.sizeAtFirstBend;
+    if (hasRunAway && this.sizeAtFirstBend > 0) return this.end(request, 'unbounded', this.best);
+    return this.endShort(request, this.best, Math.min(error, this.bestBound));
+  }
+
+  private gap(): Vector {
+    this.direction.set(this.x);
+    addScaled(this.direction, -1, this.best);
+    return this.direction;
+  }
+
+  /** How far x lies from `best`, over its size; infinite until the push has been undone. */
+  private gapShare(): number {
+    const gap = this.gap();
+    return this.test.hasReturned(gap) ? this.scales.share(gap, this.best) : Infinity;
+  }
+
+  /** The weights lie within ‖g‖/l2 of the optimum, and move a free intercept by their columns' means. */
+  private ridgeBound(): number {
+    const { gradient, x } = this;
+    const { means } = this.scales;
+    if (this.l2 === 0) return Infinity;
+    let squares = 0;
+    for (let j = 0; j < x.length; j++) squares += (gradient[j] - means[j] * gradient[x.length - 1]) ** 2;
+    return (Math.sqrt(squares) * (1 + norm(means))) / this.l2 / norm(x);
+  }
+
+  /** Whether x would be near enough if no direction were flatter than the flattest step so far. */
+  private seemsNear(): boolean {
+    const { direction, scales } = this;
+    direction.set(this.gradient);
+    scales.solve(direction);
+    const left = scales.share(direction, this.x) / this.memory.flattest;
+    return this.memory.count > 0 && ESTIMATE_MARGIN * left < Math.min(this.tolerance, AIM_MAX);
+  }
+
+  private isNegligible(): boolean {
+    const bend = this.fit ? 1 : Math.sqrt(this.memory.flattest);
+    return bend * this.scales.scoreLength(this.x) <= NEGLIGIBLE * Math.sqrt(2 * Math.abs(this.value));
+  }
+
+  /** Whether a logistic loss has no minimum. */
   private separates(): boolean {
-    const { fit, value } = this;
+    const { fit, value, x } = this;
+    const { flattest } = this.memory;
     if (fit?.kind.separatedBelow === undefined || value === 0) return false;
-    if (this.l2 === 0 && value < 0.69) return true;
-    return this.l2 === 0 ? this.memory.flattest < FLATNESS : fit.intercept && value < 1e-9 * this.l2;
-  }
-
-  /** Further steps would gain nothing that doubles can hold, so the last step must vouch in place of the margin. */
-  private giveUp(request: Payload): Verdict | undefined {
-    if (this.kinked) return this.sharpen(request);
-    const { tolerance } = this;
-    const isStill = norm(this.direction) <= tolerance * (norm(this.x) + SIZE_FLOOR);
-    const isNear = tolerance > 0 && this.bareLeft <= (isStill ? UNPROVEN_MARGIN : 1) * tolerance;
-    return this.end(request, isNear || this.leastPull === 0 ? 'converged' : 'budget', this.x);
-  }
-
-  private sharpen(request: Payload): Verdict | undefined {
-    return this.mu < SMOOTHING_MIN
-      ? this.end(request, 'budget', this.best)
-      : this.restart(request, this.mu / 2);
-  }
-
-  private restart(request: Payload, mu: number): undefined {
-    this.mu = mu;
-    this.searching = false;
-    this.stretch = 1;
-    this.idleSteps = 0;
-    this.bareLeft = Infinity;
-    this.leastPull = Infinity;
-    return this.ask(request, this.x, mu);
-  }
-
-  private retreat(request: Payload): Verdict | undefined {
-    return this.search.refusals > REFUSALS_MAX ? this.giveUp(request) : this.askTrial(request);
-  }
-
-  private askTrial(request: Payload): undefined {
-    const { trial, x, direction } = this;
-    const { length } = this.search;
-    this.searching = true;
-    for (let j = 0; j < x.length; j++) trial[j] = x[j] + length * direction[j];
-    return this.ask(request, trial, this.mu);
+    if (this.l2 > 0) return fit.intercept && value < 1e-9 * this.l2;
+    // Columns that nearly cancel are flat too, but x must go far along them, to where they bend the cost.
+    const isFlat = flattest < FLATNESS && flattest * this.scales.stepSquares(x) < 1e-7;
+    return value < fit.kind.separatedBelow || (isFlat && this.stage === APPROACH);
   }
 }
 
-export const lbfgs: Solver = onTree(
-  (arena, problem, plan) => new Lbfgs(arena, problem, plan.solver.tolerance),
-);
+export const lbfgs: Solver = onTree((arena, problem, plan) => {
+  const { cost } = plan.problem;
+  const Rule = cost.kind === 'fit' && LOSSES[cost.loss].isKinked ? HingeLbfgs : SmoothLbfgs;
+  return new Rule(arena, problem, plan.problem, plan.solver.tolerance);
+});

@@ -25,7 +25,9 @@ export class LineSearch {
     const { length, value, slope, trialValue, trialSlope } = this;
     const rise = trialValue - value;
     // Near the optimum, values drown in rounding long before slopes do (Hager and Zhang, 2005).
-    const drowned = Math.abs(rise) <= VALUE_NOISE * Math.abs(value);
+    // A rise outside the two tangents is rounding too, which raw columns make far larger.
+    const isConvex = rise >= length * slope && rise <= length * trialSlope;
+    const drowned = !isConvex || Math.abs(rise) <= VALUE_NOISE * Math.abs(value);
     if (trialSlope <= 0 || (drowned ? trialSlope <= -0.8 * slope : rise <= SUFFICIENT * length * slope)) {
       return true;
     }

@@ -1,0 +1,81 @@
+import type { Arena } from '../../math/arena.ts';
+import { dot, type Vector } from '../../math/vector.ts';
+import type { FitCost } from '../../problems/costs/fit-cost.ts';
+
+/** Few rows bend the cost as much as they could. This weight against l2 took the fewest rounds in trials. */
+const BENDING_SHARE = 0.02;
+/** A column's scatter is a difference of two sums, and below this share of them it is mostly rounding. */
+const SCATTER_SHARE_MIN = 1e-13;
+
+/**
+ * What the root knows of a fit's columns: a first guess at the Hessian, which makes their units and
+ * offsets immaterial. It is diagonal once each column's mean has been moved into the intercept, which
+ * is the last variable. For any other cost it is the identity.
+ */
+export class ColumnScales {
+  /** Each column's sum of squares. */
+  readonly squares: Vector;
+  /** 0 for the intercept, and for all where the columns are not centred. */
+  readonly means: Vector;
+  readonly diagonal: Vector;
+  private readonly last: number;
+
+  constructor(arena: Arena, dimension: number) {
+    this.squares = arena.floats(dimension);
+    this.means = arena.floats(dimension);
+    this.diagonal = arena.floats(dimension);
+    this.last = dimension - 1;
+  }
+
+  clear(): void {
+    this.squares.fill(1);
+    this.means.fill(0);
+    this.diagonal.fill(1);
+  }
+
+  /** Call once `squares` and `means` are in place. */
+  weigh(fit: FitCost, l2: number): void {
+    const { squares, means, diagonal, last } = this;
+    for (let j = 0; j <= last; j++) {
+      const scatter = Math.max(squares[j] - squares[last] * means[j] ** 2, SCATTER_SHARE_MIN * squares[j]);
+      diagonal[j] = BENDING_SHARE * fit.loss.curvatureMax * scatter + (j < fit.penalised ? l2 : 0);
+      if (diagonal[j] < 1e-280) diagonal[j] = 1;
+    }
+  }
+
+  /** Multiplies a gradient by the inverse of the guess. */
+  solve(vector: Vector): void {
+    const { means, diagonal, last } = this;
+    const level = vector[last];
+    for (let j = 0; j <= last; j++) vector[j] = (vector[j] - means[j] * level) / diagonal[j];
+    vector[last] -= dot(means, vector);
+  }
+
+  /** sᵀHs for a step s and the guess H. */
+  stepSquares(step: Vector): number {
+    const { means, diagonal, last } = this;
+    let sum = diagonal[last] * (step[last] + dot(means, step)) ** 2;
+    for (let j = 0; j < last; j++) sum += diagonal[j] * step[j] * step[j];
+    return sum;
+  }
+
+  /** gᵀH⁻¹g for a gradient g. */
+  gradientSquares(gradient: Vector): number {
+    const { means, diagonal, last } = this;
+    let sum = 0;
+    for (let j = 0; j <= last; j++) sum += (gradient[j] - means[j] * gradient[last]) ** 2 / diagonal[j];
+    return sum;
+  }
+
+  /** The length of x with each entry in units of the scores that it gives. */
+  scoreLength(x: Vector): number {
+    let sum = 0;
+    for (let j = 0; j < x.length; j++) sum += this.squares[j] * x[j] * x[j];
+    return Math.sqrt(sum);
+  }
+
+  /** An error over the size of x. Taken in scores too, so that a large intercept cannot hide a wrong slope. */
+  share(error: Vector, x: Vector): number {
+    return Math.max(Math.sqrt(dot(error, error) / dot(x, x)), this.scoreLength(error) / this.scoreLength(x));
+  }
+}
