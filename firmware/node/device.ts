@@ -27,7 +27,7 @@ export interface Part {
 }
 
 export interface DeviceOptions {
-  fleet: Pick<Scenario, 'name' | 'ids' | 'variables'>;
+  fleet: Pick<Scenario, 'name' | 'ids' | 'variables' | 'formerSolver'>;
   plan: NodePlan;
   sign?: Host['sign'];
   log: Log;
@@ -74,10 +74,9 @@ export class Device {
     this.neighbours = new Map(
       this.agent.neighbours.map((neighbour, slot) => {
         const { incoming, outgoing } = plan.links.neighbours[slot];
-        const { ids } = options.fleet;
         return [
           neighbour.index,
-          new LinkDiagnosis(neighbour, incoming && outgoing, ids, this.router, options.log),
+          new LinkDiagnosis(neighbour, incoming && outgoing, options.fleet, this.router, options.log),
         ];
       }),
     );

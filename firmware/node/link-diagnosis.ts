@@ -1,4 +1,5 @@
 import type { NeighbourReport } from '../../src/runtime/agent.ts';
+import type { Scenario } from '../../src/scenario/scenario.ts';
 import type { Router } from '../links/router.ts';
 import type { Log } from '../links/transport.ts';
 import { FaultLog } from './fault-log.ts';
@@ -17,6 +18,7 @@ const MISDIRECTED_MIN = 3;
 export class LinkDiagnosis {
   readonly neighbour: NeighbourReport;
   private readonly ids: readonly string[];
+  private readonly formerSolver: string | undefined;
   private readonly router: Router;
   private readonly isTwoWay: boolean;
   private readonly troubles: FaultLog;
@@ -26,13 +28,14 @@ export class LinkDiagnosis {
   constructor(
     neighbour: NeighbourReport,
     isTwoWay: boolean,
-    ids: readonly string[],
+    { ids, formerSolver }: Pick<Scenario, 'ids' | 'formerSolver'>,
     router: Router,
     log: Log,
   ) {
     this.neighbour = neighbour;
     this.isTwoWay = isTwoWay;
     this.ids = ids;
+    this.formerSolver = formerSolver;
     this.router = router;
     this.troubles = new FaultLog(log);
     this.cabling = new FaultLog(log);
@@ -41,6 +44,9 @@ export class LinkDiagnosis {
   /** Why it cannot be talked to. */
   get trouble(): string | undefined {
     const { index, open, trouble } = this.neighbour;
+    if (trouble === 'problem' && this.formerSolver) {
+      return `${REFUSALS.problem}. If it runs motewise 0.1.0, where auto takes ${this.formerSolver} for this scenario, start this node with --solver ${this.formerSolver} until all are upgraded`;
+    }
     if (trouble) return REFUSALS[trouble];
     if (open) {
       this.misdirected.count = 0;

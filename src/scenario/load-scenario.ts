@@ -74,7 +74,7 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     options.solver === undefined ? place.at('solver', 'name') : new Place(`${file}: --solver`);
   const asked =
     options.solver === undefined ? document.solver.name : askedSolver(options.solver, solverPlace);
-  const { solver, reason } = settleSolver(asked, parts[0], graph, solverPlace);
+  const { solver, reason, former } = settleSolver(asked, parts[0], graph, solverPlace);
   if (options.solver === undefined) warnOfUnusedKeys(document.solver, solver, place.at('solver'), loading);
   const stop = planStop(document.stop, solver, parts[0]);
   const shared = planSolver(document.solver, solver, stop.tolerance);
@@ -126,6 +126,7 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     only,
     solver,
     solverReason: reason,
+    formerSolver: former,
     plans,
     network,
     stop,

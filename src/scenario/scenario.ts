@@ -118,6 +118,8 @@ export interface Scenario {
   solver: SolverName;
   /** Why this solver runs, as a phrase. */
   solverReason: string;
+  /** What `auto` takes for this file in release 0.1.0, where it has now chosen otherwise. */
+  formerSolver?: SolverName;
   /** One for each id. When the file was loaded for one device, the others' plans hold no rows. */
   plans: NodePlan[];
   network: Network;

@@ -7,37 +7,63 @@ import { LIMITS } from '../limits.ts';
 import type { Graph } from '../network/graph.ts';
 import { counted } from '../wording.ts';
 
-/** Up to here a Hessian costs less radio than the rounds that `lbfgs` would add. */
+// docs/solvers.md has the measurements behind these limits.
+/** Up to here a Hessian costs less radio than the rounds that `lbfgs` would add, whatever the data. */
 const FEW_VARIABLES = 64;
-/** With constraints or without l2, no other solver can vouch for its answer, so `newton` is worth more. */
-const FEW_UNPENALISED_VARIABLES = 200;
+/** Raw columns, or the lack of l2, cost `lbfgs` hundreds of rounds, so there `newton` is worth more. */
+const SOME_VARIABLES = 200;
 
 export const PROJECTING_SOLVERS = solversWhere(({ honoursConstraints }) => honoursConstraints);
 
 export interface Choice {
   solver: SolverName;
   reason: string;
+  /** What `auto` takes in release 0.1.0, where that is another solver. */
+  former?: SolverName;
 }
 
 function needsOneWayLinks(graph: Graph): boolean {
   return graph.parts('both ways').length > 1 && graph.parts('any').length === 1;
 }
 
-export function suitsNewton({ dimension, constrained, cost }: ProblemPlan): boolean {
-  const suitsLbfgs = !constrained && cost.kind === 'fit' && cost.l2 > 0;
-  return dimension <= (suitsLbfgs ? FEW_VARIABLES : FEW_UNPENALISED_VARIABLES);
+function newtonLimitOfFirstRelease({ constrained, cost }: ProblemPlan): number {
+  return !constrained && cost.kind === 'fit' && cost.l2 > 0 ? FEW_VARIABLES : SOME_VARIABLES;
+}
+
+/** Every device must choose alike, so this reads the scenario's keys and never the rows. */
+function newtonLimit(problem: ProblemPlan): number {
+  const { constrained, cost } = problem;
+  // A device cannot see whether a custom module constrains another node.
+  if (cost.kind === 'custom') return SOME_VARIABLES;
+  if (constrained || cost.kind === 'control') return LIMITS.newtonVariables;
+  // Sparse rows and the hinge losses are where `lbfgs` does well.
+  if (cost.kind !== 'fit' || cost.rows.layout === 'sparse' || LOSSES[cost.loss].needsRidge)
+    return newtonLimitOfFirstRelease(problem);
+  // A quadratic sends its Hessian only once.
+  return LOSSES[cost.loss].isQuadratic ? LIMITS.newtonVariables : SOME_VARIABLES;
+}
+
+export function suitsNewton(problem: ProblemPlan): boolean {
+  return problem.dimension <= newtonLimit(problem);
+}
+
+function chooseForMany({ dimension, constrained, cost }: ProblemPlan): Choice {
+  const tooMany = `${counted(dimension, 'variable')} are too many for newton`;
+  return constrained && cost.kind !== 'custom'
+    ? { solver: 'grp', reason: `${tooMany}, and there are constraints` }
+    : { solver: 'lbfgs', reason: `${tooMany}, and there are no constraints` };
 }
 
 export function chooseSolver(problem: ProblemPlan, graph: Graph): Choice {
-  const { dimension, constrained, cost } = problem;
-  const size = counted(dimension, 'variable');
+  const { dimension } = problem;
   if (needsOneWayLinks(graph))
     return { solver: 'push', reason: 'two-way links alone do not connect the fleet' };
-  if (suitsNewton(problem)) return { solver: 'newton', reason: `with ${size}, a Hessian is cheap to send` };
-  // A device cannot see whether a custom module constrains another node, and all must choose alike.
-  if (constrained && cost.kind !== 'custom')
-    return { solver: 'grp', reason: `${size} are too many for newton, and there are constraints` };
-  return { solver: 'lbfgs', reason: `${size} are too many for newton, and there are no constraints` };
+  if (!suitsNewton(problem)) return chooseForMany(problem);
+  return {
+    solver: 'newton',
+    reason: `with ${counted(dimension, 'variable')}, a Hessian is cheap to send`,
+    former: dimension > newtonLimitOfFirstRelease(problem) ? chooseForMany(problem).solver : undefined,
+  };
 }
 
 /** Why the solver cannot honour the problem, if it cannot. */

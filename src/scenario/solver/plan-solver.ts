@@ -39,7 +39,8 @@ export function settleSolver(
   const choice = asked === 'auto' ? automatic : { solver: asked, reason: 'it was asked for' };
   const objection = objectionTo(choice.solver, problem, graph);
   if (objection === undefined) return choice;
-  const able = objectionTo(automatic.solver, problem, graph) === undefined ? automatic.solver : 'grp';
+  const suits = (solver: SolverName): boolean => objectionTo(solver, problem, graph) === undefined;
+  const able = [automatic.solver, 'newton' as const].find(suits) ?? 'grp';
   throw place.error(`${choice.solver} ${objection}. Use ${able}.`);
 }
 

@@ -41,6 +41,24 @@ test('a neighbour with a different problem is named, and adds nothing to the ans
   await untilSolved([nodes[0]], [1], 'partial');
 });
 
+test('where auto has changed its choice, the node names the --solver that joins the old ones', async () => {
+  const data = scratch()('wide.csv');
+  const features = Array.from({ length: 70 }, (_, j) => `c${j}`);
+  const rows = [1, 2].map((node) => [node, ...features.map((_, j) => Math.sin(node * j)), node]);
+  writeFileSync(data, [['node', ...features, 'y'], ...rows, ''].join('\n'));
+  const file = writeFleet(2, { problem: { data, features, l2: 1 } });
+  const { url } = await startAedes();
+  // It greets as release 0.1.0 does under auto.
+  const old = startNode(file, '1', ['--mqtt', url, '--solver', 'lbfgs']);
+  const upgraded = startNode(file, '2', ['--mqtt', url]);
+  await untilDiagnosed([upgraded], 'start this node with --solver lbfgs');
+  await upgraded.stop();
+  const joined = startNode(file, '2', ['--mqtt', url, '--solver', 'lbfgs']);
+  await eventually(() => {
+    for (const node of [old, joined]) expect(node.state()).toMatchObject({ status: 'converged', members: 2 });
+  });
+});
+
 test('a neighbour with a different key, or with none, is named', async () => {
   const file = writeFleet(3);
   const { url } = await startAedes();

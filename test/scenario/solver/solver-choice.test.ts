@@ -1,7 +1,11 @@
 import { expect, test } from 'vitest';
 import { load, refusal } from '../files.ts';
 
+const columns = (count) => Array.from({ length: count }, (_, j) => `c${j}`);
+const wideRow = (y) => [...columns(500).map((_, j) => Math.sin(j + y)), y];
 const FILES = {
+  'wide.csv': [[...columns(500), 'y'], wideRow(0), wideRow(1), ''].join('\n'),
+  'narrow.svm': '1 1:1\n-1 2:1\n',
   'd.csv': 'a,b,ppm,y\n1,2,90000,1\n-1,0.5,40000,0\n0.3,-1,70000,1\n',
   'wide.svm': '1 1:1\n-1 900:1\n',
   'cycle.csv': 'from,to,delivery\n1,2,1\n2,3,1\n3,1,1\n',
@@ -37,6 +41,40 @@ test.for([
     expect(await refusal(plan(problem, { network, solver: { name } }))).toBe(
       `fleet.yaml:1: solver.name: ${name} ${message}`,
     );
+  },
+);
+
+const table = (width, keys) => ({ ...few, data: 'wide.csv', features: columns(width - 1), l2: 1, ...keys });
+const plant = (horizon) => ({
+  kind: 'control',
+  A: [[1]],
+  B: [[1]],
+  initial: [1],
+  horizon,
+  targets: { 1: [0] },
+});
+const sparse = (width, keys) => ({ kind: 'fit', data: 'narrow.svm', width: width - 1, l2: 1, ...keys });
+
+test.for([
+  ['newton', undefined, table(64)],
+  ['newton', 'lbfgs', table(65)],
+  ['newton', undefined, table(200, { l2: 0 })],
+  ['newton', 'lbfgs', table(500)],
+  ['lbfgs', undefined, table(501)],
+  ['newton', 'lbfgs', table(200, { loss: 'logistic' })],
+  ['lbfgs', undefined, table(201, { loss: 'huber' })],
+  ['lbfgs', undefined, table(65, { loss: 'hinge' })],
+  ['lbfgs', undefined, sparse(65)],
+  ['newton', 'grp', boxed(sparse(201))],
+  ['grp', undefined, boxed(sparse(501))],
+  ['newton', 'lbfgs', plant(201)],
+])(
+  'at its limits of size, auto takes %s (formerly %s) on every device',
+  async ([solver, former, problem]) => {
+    for (const only of [undefined, '1', '2']) {
+      const { solver: taken, formerSolver } = await plan(problem, {}, { only });
+      expect([taken, formerSolver]).toEqual([solver, former]);
+    }
   },
 );
 
