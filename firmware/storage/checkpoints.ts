@@ -58,14 +58,24 @@ export async function keepCheckpoints(options: CheckpointOptions): Promise<Check
   if (last) {
     const { x, values, targets } = last;
     agent.resume(x);
+    let leftOut = 0;
     for (let i = 0; i < targets.length; i++) {
-      agent.addSample(0, values.subarray(i * rowWidth, (i + 1) * rowWidth), targets[i]);
+      const features = values.subarray(i * rowWidth, (i + 1) * rowWidth);
+      if (isStillValid(scenario, features, targets[i])) agent.addSample(0, features, targets[i]);
+      else leftOut++;
     }
-    log(
-      `resumed from a checkpoint in ${directory}${scenario.samples ? `, with ${targets.length} rows` : ''}`,
-    );
+    const rows = scenario.samples ? `, with ${targets.length - leftOut} rows` : '';
+    const lost = leftOut > 0 ? `; ${leftOut} more lay outside problem.valid` : '';
+    log(`resumed from a checkpoint in ${directory}${rows}${lost}`);
   }
   return new Keeper(files, options, complaints, diskError);
+}
+
+/** A range is often added after a bad reading has got in. A label or a converted signal is not stored as it was read. */
+function isStillValid({ samples }: Scenario, features: Float64Array, target: number): boolean {
+  if (!samples) return true;
+  const row = ['number', 'range'].includes(samples.target.kind) ? [...features, target] : [...features];
+  return row.every((value, i) => value >= samples.rules[i].low && value <= samples.rules[i].high);
 }
 
 /** Returns the error of a disk that cannot be written just now, and throws any other. */

@@ -48,6 +48,18 @@ export class Holdings {
     return this.knownScale ?? this.measureScale();
   }
 
+  /** Whether the problem is one of rows, and none of these nodes has any. */
+  lacksRows(nodes: number[]): boolean {
+    const { plans, samples } = this.scenario;
+    // A closure here would make garbage at every call.
+    for (let i = 0; i < nodes.length; i++) {
+      const { cost } = plans[nodes[i]].problem;
+      if (cost.kind !== 'fit' && cost.kind !== 'locate') return false;
+      if ((samples ? this.windows[nodes[i]].length : cost.rows.count) > 0) return false;
+    }
+    return nodes.length > 0;
+  }
+
   costAt(nodes: number[], x: Vector): number {
     return nodes.reduce((sum, node) => sum + this.problemOf(node).cost.evaluate(this.gradient, x), 0);
   }

@@ -125,6 +125,8 @@ export class Judge {
   settled(now: number, views: readonly NodeView[]): FleetStatus | undefined {
     if (this.eventsLeft > 0 || this.rowsLeft > 0) return undefined;
     const { up, parts } = this.partition;
+    // No more rows will come, and only a tree solver could find that out by itself.
+    if (!this.selfJudging && this.holdings.lacksRows(up)) return 'budget';
     if (this.selfJudging) {
       if (!this.allHaveVerdicts(views)) return undefined;
       if (this.divergedNodes(views).length > 0) return 'diverged';
@@ -163,7 +165,7 @@ export class Judge {
       eventsLeft: this.eventsLeft,
       ownEnd,
       digits,
-      lacksRows: witness.status === 'waiting',
+      lacksRows: this.holdings.lacksRows(this.up),
       isPassing: !this.selfJudging && status === 'budget' && this.errorOf(now, views) <= 1,
       named: this.namedBy(status, views),
       selfJudging: this.selfJudging,

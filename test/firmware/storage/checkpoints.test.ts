@@ -57,6 +57,11 @@ test('a node that is killed comes back with its window, and goes on from it', as
   expect(readFileSync(at('state/node-1.0.cbor.unused.1'), 'utf8')).toBe('worn out');
 });
 
+test('a range that was added since keeps the stored rows outside it out of the window', async () => {
+  const fleet = { problem: { valid: { u: [2, 100], y: [0, 10] } } };
+  expect(targetsOf((await boot(await withRows([1, 2, 99, 4]), fleet)).agent)).toEqual([2, 4]);
+});
+
 test('rows that no solve has seen yet are saved too', async () => {
   expect(targetsOf((await boot(await withRows([1, 2, 3, 4, 5]))).agent)).toEqual([2, 3, 4, 5]);
 });
