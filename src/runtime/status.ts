@@ -6,9 +6,6 @@ import type { Vector } from '../math/vector.ts';
 export type NodeStatus =
   'solving' | 'waiting' | 'converged' | 'partial' | 'budget' | 'infeasible' | 'unbounded' | 'diverged';
 
-/** An estimate with a larger entry than this, after projection, has diverged. */
-export const DIVERGED_BEYOND = 1e12;
-
 /**
  * Past this, squares overflow. A node sees too little of the problem to know its scale, so by itself it
  * calls no smaller estimate diverged.

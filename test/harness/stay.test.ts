@@ -61,7 +61,7 @@ const tableIn = (unit) => `node,level\n${[1, 2, 3, 4, 5, 6].map((n) => `${n},${n
 test.for(['grp', 'drp', 'push'])('%s is judged alike in any unit', async (solver) => {
   const run = (unit) => runLevels({ solver, table: tableIn(unit), stop: { tolerance: 0.05, frames: 1e5 } });
   const { frames } = await run(1);
-  for (const unit of [2 ** -70, 2 ** 30]) {
+  for (const unit of [2 ** -70, 2 ** 70]) {
     const result = await run(unit);
     expect(result).toMatchObject({ status: 'converged', frames });
     expect(errorFrom(MEAN * unit, result)).toBeLessThan(0.05);
@@ -71,6 +71,6 @@ test.for(['grp', 'drp', 'push'])('%s is judged alike in any unit', async (solver
 test('a step that is too long diverges as soon in any unit', async () => {
   const run = (unit) => runLevels({ solver: { name: 'dgd', step: 5 }, table: tableIn(unit) });
   const { frames } = await run(1);
-  for (const unit of [2 ** -70, 2 ** 30])
+  for (const unit of [2 ** -70, 2 ** 70])
     expect(await run(unit)).toMatchObject({ status: 'diverged', frames });
 });
