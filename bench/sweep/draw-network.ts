@@ -1,4 +1,5 @@
 import type { Dice } from './dice.ts';
+import type { RadioSettings } from './duty-cycle-audit.ts';
 
 // Nodes are numbered from 0, and those numbers are also their ids in the trial's files.
 
@@ -21,6 +22,7 @@ export interface Network {
   count: number;
   links: Link[];
   weather: Record<string, unknown>;
+  radio?: RadioSettings;
   events: Event[];
   /** The sets of nodes that can reach each other after the last event. */
   parts: number[][];

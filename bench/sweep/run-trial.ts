@@ -5,6 +5,7 @@ import type { FleetStatus } from '../../src/harness/result.ts';
 import { loadScenario } from '../../src/scenario/load-scenario.ts';
 import type { SolverName } from '../../src/solvers/node-plan.ts';
 import { Auditor, Breach } from './auditor.ts';
+import { DutyCycleAudit } from './duty-cycle-audit.ts';
 import { drawTrial } from './families/registry.ts';
 import { filesOf, SCENARIO_FILE } from './trial.ts';
 
@@ -32,7 +33,12 @@ export async function runTrial(seed: number, folder: string, family?: string): P
   const outcome: Outcome = { seed, family: trial.family, solver: trial.solver, frames: 0, claims: 0 };
   try {
     const scenario = await loadScenario(join(folder, SCENARIO_FILE));
-    const simulation = new Simulation(scenario, { seed, watch: auditor.watch.bind(auditor) });
+    const audit = trial.network.radio && new DutyCycleAudit(trial.network.radio);
+    const simulation = new Simulation(scenario, {
+      seed,
+      watch: auditor.watch.bind(auditor),
+      sent: audit?.sent.bind(audit),
+    });
     simulation.advance(Infinity);
     const result = simulation.result();
     outcome.status = result.status;

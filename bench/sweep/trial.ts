@@ -41,12 +41,12 @@ export const SCENARIO_FILE = 'fleet.json';
 
 /** The trial as a user would write it, by file name. */
 export function filesOf({ solver, problem, network, samples, stop }: Trial): Record<string, string> {
-  const { count, links, weather, events } = network;
+  const { count, links, weather, radio, events } = network;
   const wiring = links.length > 0 ? { links: 'links.csv' } : { topology: 'line' };
   const document = {
     version: 1,
     problem: problem.section,
-    network: { ...wiring, nodes: range(count), ...weather, events },
+    network: { ...wiring, nodes: range(count), ...weather, radio, events },
     solver: { name: solver },
     stop: { ...stop, time: stop.time && stop.time + (events.at(-1)?.at ?? 0) },
     samples,

@@ -28,7 +28,7 @@ export interface SimulationOptions {
   /** Called after every call of an agent. */
   watch?(now: number, node: number, agent: Agent): void;
   /** Called for every frame that leaves a node. */
-  sent?(now: number, node: number, airtimeMs: number): void;
+  sent?(now: number, node: number, bytes: number, airtimeMs: number): void;
   log?: ChangeLog;
 }
 
@@ -154,7 +154,7 @@ export class Simulation implements Stage, MediumPort {
     view.frames++;
     view.bytes += length;
     view.airtimeMs += airtimeMs;
-    this.options.sent?.(this.now, from, airtimeMs);
+    this.options.sent?.(this.now, from, length, airtimeMs);
     return true;
   }
 

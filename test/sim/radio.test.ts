@@ -35,7 +35,7 @@ test('a node that has far too much to say keeps to its duty cycle, across a rest
   const network = { radio, period: 1, events: [{ at: 1000, restart: 1 }] };
   const scenario = await loadLevels({ solver: 'grp', network, stop: { tolerance: 0, time: 3 * 3600 } });
   const frames = [];
-  const sent = (now, node, airtimeMs) => node === 0 && frames.push([now, airtimeMs]);
+  const sent = (now, node, _bytes, airtimeMs) => node === 0 && frames.push([now, airtimeMs]);
   new Simulation(scenario, { seed: 1, sent }).advance(Infinity);
   expect(busiestHourMs(frames)).toBeLessThanOrEqual(36_000);
   expect(busiestHourMs(frames)).toBeGreaterThan(27_000);

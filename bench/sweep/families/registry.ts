@@ -8,12 +8,14 @@ import { feasibility } from './feasibility.ts';
 import { linear } from './linear.ts';
 import { locate } from './locate.ts';
 import { polynomial } from './polynomial.ts';
+import { radio } from './radio.ts';
 import { rawColumns } from './raw-columns.ts';
 import { ridge } from './ridge.ts';
 import { separable } from './separable.ts';
 
 export const FAMILIES: Family[] = [
   ridge,
+  radio,
   rawColumns,
   collinear,
   polynomial,

@@ -18,7 +18,7 @@ const SMOOTH_LOSSES: LossName[] = ['squared', 'squared', 'huber', 'logistic'];
 /** An easy fit, for every solver under the worst faults. */
 export const ridge: Family = {
   name: 'ridge',
-  weight: 40,
+  weight: 32,
   draw(dice) {
     const solver = dice.pick(SOLVER_DRAWS);
     const selfJudging = TREE_SOLVERS.some((name) => name === solver);

@@ -33,6 +33,7 @@ test('the three hundred draw every family, solver, loss, constraint and fault', 
   const drawn = JSON.stringify(trials.map(({ network, problem }) => [network, problem.section]));
   const kinds = [
     'drop duplicate corrupt delay linkFailure burst clockDrift mtu crash restart cut cutOneWay heal',
+    'start ieee802154 lora uart',
     'squared huber logistic hinge squared-hinge smooth-hinge',
     'box halfspace hyperplane ball spread noise inputLimit',
   ].flatMap((line) => line.split(' '));
