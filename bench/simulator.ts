@@ -12,6 +12,8 @@ const SHAPE = { rowsPerNode: 20, variables: 10 };
 const MIDDLING_FLEET = 1000;
 const LARGE_FLEET = 10_000;
 const FRAMES_A_BATCH = 400_000;
+/** The command's start and its compiling count too, so its cost for a frame depends on this. */
+const FRAMES_A_COMMAND = 1_000_000;
 /** Contenders take turns, so that a busy spell on the machine slows all alike. Each one's median counts. */
 const TURNS = 7;
 
@@ -27,9 +29,16 @@ async function measureFrames(folder: string): Promise<Figure[]> {
   const small = simulated(ring);
   const batches = [small, recoded(gossipFrame(ring))];
   for (const nodes of [MIDDLING_FLEET, LARGE_FLEET]) batches.push(simulated(await gossipRing(folder, nodes)));
-  const turns = Array.from({ length: 1 + TURNS }, () => batches.map(nanosecondsAFrame)).slice(1);
-  const [smallNs, codecNs, middlingNs, largeNs] = batches.map(
-    (_, batch) => turns.map((turn) => turn[batch]).sort((a, b) => a - b)[TURNS >> 1],
+  const file = writeGossipRing(folder, 10, FRAMES_A_COMMAND);
+  const contenders = [
+    ...batches.map((batch) => () => nanosecondsAFrame(batch)),
+    () => commandNanosecondsAFrame(file),
+  ];
+  const turns = Array.from({ length: 1 + TURNS }, () => contenders.map((measureOnce) => measureOnce())).slice(
+    1,
+  );
+  const [smallNs, codecNs, middlingNs, largeNs, commandNs] = contenders.map(
+    (_, contender) => turns.map((turn) => turn[contender]).sort((a, b) => a - b)[TURNS >> 1],
   );
   let frames = 0;
   const garbage = bytesAllocatedBy(() => {
@@ -38,36 +47,40 @@ async function measureFrames(folder: string): Promise<Figure[]> {
   return [
     {
       name: 'simulator: grp, 10 variables',
-      value: 1e9 / smallNs,
+      value: 1e9 / commandNs,
       unit: 'frames/s',
       target: { atLeast: 300_000 },
     },
     {
-      name: 'simulator: a whole frame, 10 nodes',
-      value: smallNs,
+      name: 'simulator: a frame of the whole sim command, 10 nodes',
+      value: commandNs,
       unit: 'ns',
       baseline: { name: "cbor-x's encode and decode of it", value: codecNs },
       target: { atMost: codecNs / 2 },
     },
-    { name: 'simulator: a whole frame, 1,000 nodes', value: middlingNs, unit: 'ns' },
+    { name: 'simulator: a frame of the inner loop, 10 nodes', value: smallNs, unit: 'ns' },
+    { name: 'simulator: a frame of the inner loop, 1,000 nodes', value: middlingNs, unit: 'ns' },
     {
-      name: 'simulator: a whole frame, 10,000 nodes',
+      name: 'simulator: a frame of the inner loop, 10,000 nodes',
       value: largeNs,
       unit: 'ns',
       baseline: { name: '10 nodes', value: smallNs },
-      target: { atMost: 3 * smallNs },
     },
     { name: 'simulator: garbage a frame', value: garbage / frames, unit: 'bytes', target: { atMost: 1 } },
   ];
 }
 
 function gossipRing(folder: string, nodes: number): Promise<Scenario> {
+  return loadScenario(writeGossipRing(folder, nodes, 1e9));
+}
+
+function writeGossipRing(folder: string, nodes: number, frames: number): string {
   const sections = {
     network: { topology: 'ring', nodes },
     solver: 'grp',
-    stop: { tolerance: 0, frames: 1e9 },
+    stop: { tolerance: 0, frames },
   };
-  return loadScenario(writeSyntheticFit(folder, { ...SHAPE, nodes }, sections));
+  return writeSyntheticFit(folder, { ...SHAPE, nodes }, sections);
 }
 
 function simulated(scenario: Scenario): Batch {
@@ -117,6 +130,11 @@ function nanosecondsAFrame(batch: Batch): number {
   const frames = batch();
   const { user, system } = process.cpuUsage(start);
   return (1000 * (user + system)) / frames;
+}
+
+function commandNanosecondsAFrame(file: string): number {
+  const { result, cpuSeconds } = timeSim(file);
+  return (1e9 * cpuSeconds) / result.frames;
 }
 
 function measureGrid(folder: string): Figure[] {

@@ -37,7 +37,7 @@ export function register(program: Command): void {
 }
 
 async function run(file: string, flags: SimFlags): Promise<void> {
-  const { loadScenario } = await import('../../src/scenario/load-scenario.ts');
+  const { loadScenario } = await import('../simulator.ts');
   const scenario = await loadScenario(file, { solver: flags.solver });
   const recorders: Recorder[] = [];
   if (flags.trace !== undefined) recorders.push(await traceTo(flags.trace, scenario));
@@ -65,8 +65,7 @@ async function runFleet(
     const { runWithHardware } = await import('../hardware-loop.ts');
     return runWithHardware(scenario, { ...flags, hardware, observe: listeners.observe, log: listeners.log });
   }
-  const { simulate } = await import('../../sim/simulate.ts');
-  const { ProgressLine } = await import('../../sim/progress-line.ts');
+  const { ProgressLine, simulate } = await import('../simulator.ts');
   const line = new ProgressLine(process.stderr);
   try {
     return simulate(scenario, { seed: flags.seed, ...listeners, progress: line.update });

@@ -13,6 +13,8 @@ export class SimulatedNode {
   iterationsSeen = 0;
   private readonly plan: NodePlan;
   private readonly clockRate: number;
+  /** Without drift, the two conversions that each step makes need no floating point. */
+  private readonly isExact: boolean;
   private boots = 0;
   private bootedAtMs = 0;
   private earlierGradients = 0;
@@ -20,6 +22,7 @@ export class SimulatedNode {
   constructor(plan: NodePlan, clockRate: number) {
     this.plan = plan;
     this.clockRate = clockRate;
+    this.isExact = clockRate === 1;
     this.view = blankView(plan.problem.dimension);
   }
 
@@ -44,11 +47,13 @@ export class SimulatedNode {
 
   /** What this node's clock shows at the true time `now`. */
   clockAt(now: number): number {
-    return Math.floor((now - this.bootedAtMs) * this.clockRate);
+    const elapsedMs = now - this.bootedAtMs;
+    return this.isExact ? elapsedMs : Math.floor(elapsedMs * this.clockRate);
   }
 
   /** The first true time at which this node's clock shows `clockMs`. */
   timeOf(clockMs: number): number {
+    if (this.isExact) return this.bootedAtMs + Math.ceil(clockMs);
     const time = this.bootedAtMs + Math.ceil(clockMs / this.clockRate);
     return this.clockAt(time) < clockMs ? time + 1 : time;
   }

@@ -1,3 +1,5 @@
+import { grouped } from '../scenario/wording.ts';
+
 /** A number for people: `digits` significant ones, and an exponent only when it is very large or small. */
 export function numeral(value: number | null, digits = 4): string {
   if (value === null || !Number.isFinite(value)) return 'not finite';
@@ -5,8 +7,10 @@ export function numeral(value: number | null, digits = 4): string {
   if (size !== 0 && (size < 1e-3 || size >= 1e9)) {
     return value.toExponential(digits - 1).replace(/\.?0*e\+?/, 'e');
   }
-  if (size >= 10 ** digits) return Math.round(value).toLocaleString('en-US');
-  return value.toLocaleString('en-US', { maximumSignificantDigits: digits }).replace(/^-0$/, '0');
+  // `toLocaleString` would do, but its first call loads the locale data, which takes longer than a small solve.
+  const rounded = size >= 10 ** digits ? Math.round(size) : Number(size.toPrecision(digits));
+  const [, fraction] = String(rounded).split('.');
+  return `${value < 0 ? '-' : ''}${grouped(Math.floor(rounded))}${fraction ? `.${fraction}` : ''}`;
 }
 
 export function byteSize(bytes: number): string {

@@ -21,10 +21,20 @@ export class Gram {
   addGradient(gradient: Vector, x: Vector): void {
     const { sums, dimension } = this;
     if (this.revision !== this.rows.revision) this.sum();
-    for (let i = 0, at = 0; i < dimension; i++, at++) {
-      let product = 0;
-      for (let j = 0; j < dimension; j++, at++) product += sums[at] * x[j];
-      gradient[i] += product - sums[at];
+    // Two rows at a time, since each addition to one sum must wait for the last.
+    for (let i = 0; i < dimension; i += 2) {
+      const isPair = i + 1 < dimension;
+      const first = i * (dimension + 1);
+      const second = isPair ? first + dimension + 1 : first;
+      let firstProduct = 0;
+      let secondProduct = 0;
+      for (let j = 0; j < dimension; j++) {
+        const entry = x[j];
+        firstProduct += sums[first + j] * entry;
+        secondProduct += sums[second + j] * entry;
+      }
+      gradient[i] += firstProduct - sums[first + dimension];
+      if (isPair) gradient[i + 1] += secondProduct - sums[second + dimension];
     }
   }
 
