@@ -5,8 +5,7 @@ import { readFlagFile } from './mqtt/broker-access.ts';
 
 const KEY_BYTES_MIN = 16;
 
-/** Signs frames with HMAC-SHA-256, cut to a tag's length. `source` names the key in an error. */
-export function signerOf(secret: Uint8Array, source: string): Host['sign'] {
+function keyIn(secret: Uint8Array, source: string): Buffer {
   // Editors add or change a last line end, which would give one device another key.
   const text = Buffer.from(secret)
     .toString('latin1')
@@ -16,7 +15,12 @@ export function signerOf(secret: Uint8Array, source: string): Host['sign'] {
       `${source} holds ${text.length} bytes, and a key needs ${KEY_BYTES_MIN} or more. Make one with: openssl rand -hex 32`,
     );
   }
-  const key = createSecretKey(text, 'latin1');
+  return Buffer.from(text, 'latin1');
+}
+
+/** Signs frames with HMAC-SHA-256, cut to a tag's length. `source` names the key in an error. */
+export function signerOf(secret: Uint8Array, source: string): Host['sign'] {
+  const key = createSecretKey(keyIn(secret, source));
   return (tag, session, frame, length) => {
     createHmac('sha256', key)
       .update(session)
@@ -26,7 +30,10 @@ export function signerOf(secret: Uint8Array, source: string): Host['sign'] {
   };
 }
 
+export function readKey(keyFile: string): Buffer {
+  return keyIn(readFlagFile('--key-file', keyFile), `--key-file: ${keyFile}`);
+}
+
 export function readSigner(keyFile: string | undefined): Host['sign'] {
-  if (keyFile === undefined) return undefined;
-  return signerOf(readFlagFile('--key-file', keyFile), `--key-file: ${keyFile}`);
+  return keyFile === undefined ? undefined : signerOf(readKey(keyFile), `--key-file: ${keyFile}`);
 }

@@ -2,14 +2,8 @@ import type { NeighbourReport } from '../../src/runtime/agent.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import type { Router } from '../links/router.ts';
 import type { Log } from '../links/transport.ts';
+import { REFUSALS } from './agent-state.ts';
 import { FaultLog } from './fault-log.ts';
-
-const REFUSALS = {
-  problem: 'it has a different problem, solver or mtu: give every node the same scenario',
-  key: 'it has a different key, or none: give every node the same --key-file',
-  version: 'it has a different frame version: run the same release of motewise on every node',
-  twin: 'two nodes have one id: more than one process is running as this neighbour',
-};
 
 /** A damaged address does not repeat itself this often. */
 const MISDIRECTED_MIN = 3;

@@ -4,6 +4,7 @@ import type { LinkPlan } from '../../src/runtime/link/link-plan.ts';
 import { PacedAgent, type Timed } from '../../src/runtime/radio/paced-agent.ts';
 import { airtimeMs, type RadioPlan } from '../../src/runtime/radio/radio-plan.ts';
 import { TransmitQueue } from '../../src/runtime/radio/transmit-queue.ts';
+import { airtimeOf } from './agent-state.ts';
 import type { NodeState } from './node-state.ts';
 
 /** Where airtime is written down, so that a restart does not renew the allowance. */
@@ -47,13 +48,6 @@ export class NodeRadio implements Timed {
   }
 
   state(now: number): NodeState['airtime'] {
-    const { dutyCycle, airtimeMs: totalMs } = this.queue;
-    const seconds = (ms: number): number => Math.round(ms) / 1000;
-    return {
-      total: seconds(totalMs),
-      used: seconds(dutyCycle.usedMs(now)),
-      allowance: seconds(dutyCycle.allowanceMs),
-      limited: this.queue.isLimited,
-    };
+    return airtimeOf(this.queue, now);
   }
 }

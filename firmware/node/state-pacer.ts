@@ -1,3 +1,4 @@
+import { newsIn } from './agent-state.ts';
 import { HEARTBEAT_S, type NodeState } from './node-state.ts';
 
 /** The least gap between two looks at the state. */
@@ -6,13 +7,6 @@ const GAP_MS_MIN = 250;
 const CHARACTERS_A_MS = 50;
 /** Early enough that timers and the network do not make the heartbeat late. */
 const HEARTBEAT_MS = 900 * HEARTBEAT_S;
-
-/** What is worth telling at once. Counters and link measurements wait for the heartbeat. */
-function newsIn(state: NodeState): string {
-  const { status, x, members, parent, neighbours, sensorFaults, faults, airtime } = state;
-  const links = neighbours.map(({ link, open, trouble }) => [link, open, trouble]);
-  return JSON.stringify([status, x, members, parent, links, sensorFaults, faults, airtime?.limited]);
-}
 
 /** Tells a node's state when it changes, but not too often, and at every heartbeat. */
 export class StatePacer {

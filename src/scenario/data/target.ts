@@ -1,4 +1,5 @@
 import { sideOf } from './labels.ts';
+import { rangeOf } from './range.ts';
 import { loneNumber } from './text/cell.ts';
 
 /** What the last column of a row holds. */
@@ -12,9 +13,5 @@ export type TargetRule =
 export function targetOf(rule: TargetRule, reading: number | string): number {
   if (rule.kind === 'label') return sideOf(String(reading), rule.positive);
   const value = loneNumber(String(reading));
-  if (rule.kind === 'number') return value;
-  let range = value;
-  if (rule.kind === 'signal') range = 10 ** ((rule.reference - value) / (10 * rule.exponent));
-  if (rule.kind === 'energy') range = (rule.source / value) ** (1 / rule.exponent);
-  return range >= 0 && range < Infinity ? range : NaN;
+  return rule.kind === 'number' ? value : rangeOf(rule, value);
 }
