@@ -23,6 +23,8 @@ export interface Board {
 /** The minimal host: one agent on one serial line or transparent radio, as `node --serial` speaks it. */
 export class Mote {
   readonly agent: Agent;
+  /** Paces the frames, if the plan has a radio. */
+  readonly queue: TransmitQueue | undefined;
   private readonly board: Board;
   /** The agent, behind its radio's queue if the plan has a radio. */
   private readonly timed: Timed;
@@ -42,6 +44,7 @@ export class Mote {
     const queue: TransmitQueue | undefined =
       links.radio &&
       new TransmitQueue(links, behindSerialPort(links.radio, frameBytesMax), frameBytesMax, board.seed);
+    this.queue = queue;
     this.timed = queue ? new PacedAgent(this.agent, queue, write) : this.agent;
     const wire = new Uint8Array(cobsBytesMax(this.agent.frameBytesMax));
     this.decoder = new CobsDecoder(this.agent.frameBytesMax, (frame, length) => {
