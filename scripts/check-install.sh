@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs the package outside the checkout, from its archive and from a git URL, and runs a first fleet with each.
-# It needs the npm registry and about a minute, so it is not part of `npm test`. The git URL gives the last commit.
+# It needs the npm registry, the firmware toolchain and a few minutes, so it is not part of `npm test`.
+# The git URL gives the last commit.
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -15,7 +16,9 @@ try() {
   motewise init
   motewise up fleet.yaml --json > result.json
   grep -q '"status":"converged"' result.json
-  echo "installed from $1: init and up work"
+  MOTEWISE_CACHE="$work/cache" motewise firmware node_modules/motewise/examples/greenhouse/fleet.yaml \
+    --id 1 --target rp2040 --out node.uf2
+  echo "installed from $1: init, up and firmware work"
 }
 
 (cd "$checkout" && npm pack --loglevel=error --pack-destination "$work" > /dev/null)
