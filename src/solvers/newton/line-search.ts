@@ -48,7 +48,8 @@ export class LineSearch {
   accepts(): boolean {
     const { length, slope, trialValue, trialSlope } = this;
     const rise = trialValue - this.value;
-    if (rise < Infinity && trialSlope <= 0) {
+    const fellShort = rise < Infinity && trialSlope <= 0;
+    if (fellShort) {
       if (this.refusals === 0 || this.refusals >= TRIALS_MAX / 2 || trialSlope >= FLATTENED * slope)
         return true;
       this.near = length;
@@ -63,20 +64,22 @@ export class LineSearch {
       this.farSlope = trialSlope;
     }
     this.refusals++;
-    this.length = this.near + this.share() * (this.far - this.near);
+    this.length = this.near + this.share(fellShort) * (this.far - this.near);
     return false;
   }
 
   /**
    * Where in the bracket the slope is zero, if it climbs in one straight ramp. The ramp is centred where the
    * two tangents meet, and reaches to the nearer end. That is exact for a parabola, and for one corner.
+   * A trial that fell short shows that the ramp is narrower, so the next one tries its centre.
    */
-  private share(): number {
+  private share(fellShort: boolean): number {
     const { nearSlope, farSlope } = this;
     const rise = this.farValue - this.nearValue;
     if (!(rise < Infinity)) return 1e-3;
     const meeting = (rise / (this.far - this.near) - farSlope) / (nearSlope - farSlope);
     const centre = Math.abs(rise) > this.noise && meeting > 0 && meeting < 1 ? meeting : 0.5;
+    if (fellShort) return Math.min(1 - 1e-9, Math.max(0.05, centre));
     const secant = nearSlope / (nearSlope - farSlope);
     const share = centre + (2 * secant - 1) * Math.min(centre, 1 - centre);
     return share > 0 ? Math.min(1 - 1e-9, Math.max(1e-12, share)) : 1e-3;

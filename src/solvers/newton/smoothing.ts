@@ -30,6 +30,9 @@ export class SmoothedNewton implements TreeRule {
   private readonly previous: Vector;
   private previousGap = Infinity;
   private readonly guess: Vector;
+  /** The point with the least unsmoothed cost so far that broke no constraint, and that cost. */
+  private readonly best: Vector;
+  private bestCost = Infinity;
 
   constructor(arena: Arena, problem: Problem, { problem: plan, links, solver }: NodePlan) {
     this.stage = new Newton(arena, problem, plan, links.index, STAGE_TOLERANCE);
@@ -38,6 +41,7 @@ export class SmoothedNewton implements TreeRule {
     this.tolerance = solver.tolerance;
     this.l2 = plan.cost.kind === 'fit' ? plan.cost.l2 : 0;
     this.previous = arena.floats(plan.dimension);
+    this.best = arena.floats(plan.dimension);
     this.guess = arena.floats(plan.dimension);
   }
 
@@ -52,12 +56,14 @@ export class SmoothedNewton implements TreeRule {
   begin(request: Payload, x: Vector): void {
     this.stage.sums.smoothing = 1;
     this.previousGap = Infinity;
+    this.bestCost = Infinity;
     this.stage.begin(request, x);
   }
 
   advance(request: Payload, total: Payload, members: number): Verdict | undefined {
     const { stage, previous, guess } = this;
     const { sums } = stage;
+    this.keepIfBest(request, total);
     const verdict = stage.advance(request, total, members);
     if (verdict === 'budget' && sums.value > 0) return this.endShort(request, members);
     if (verdict !== 'converged') return verdict;
@@ -71,18 +77,30 @@ export class SmoothedNewton implements TreeRule {
       previous[j] = optimum;
     }
     this.previousGap = Math.max(0, sums.gap);
+    if (sums.value - sums.excess < this.bestCost) {
+      this.bestCost = sums.value - sums.excess;
+      this.best.set(previous);
+    }
     if (sums.smoothing < SMOOTHING_MIN) return this.endShort(request, members);
     sums.smoothing *= SHRINK;
     stage.resume(request, guess, STAGE_DAMPING);
     return undefined;
   }
 
-  /** Keeps the last point that has a proof. The ridge turns its gap into a distance. */
+  private keepIfBest(request: Payload, total: Payload): void {
+    const { messages } = this.stage;
+    const cost = total.values[messages.valueAt] - total.values[messages.excessAt];
+    if (total.length !== messages.cutsAt + messages.tailLength(request) || !(cost < this.bestCost)) return;
+    this.bestCost = cost;
+    copyFrom(this.best, request.values);
+  }
+
+  /** The best point's gap is no wider than that of the last stage, and the ridge turns a gap into a distance. */
   private endShort(request: Payload, members: number): Verdict {
-    const { previous, previousGap } = this;
-    if (previousGap < Infinity) request.values.set(previous);
-    request.length = previous.length;
-    const distance = Math.sqrt((2 * previousGap) / (members * this.l2));
-    return endWithDigits(request, distance / norm(previous) + STAGE_TOLERANCE);
+    const { best } = this;
+    if (this.bestCost < Infinity) request.values.set(best);
+    request.length = best.length;
+    const distance = Math.sqrt((2 * this.previousGap) / (members * this.l2));
+    return endWithDigits(request, distance / Math.max(0, norm(best) - distance) + STAGE_TOLERANCE);
   }
 }
