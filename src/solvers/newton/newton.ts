@@ -27,6 +27,7 @@ const ROUNDS_MAX = 2000;
 const TOLERANCE_MAX = 1e-5;
 /** Singles serve while the weakest direction stands this far above their rounding error. */
 const SINGLES_WEAKEST = 1e-4;
+const WARM_STEPS_MAX = 8;
 const DAMPING_AFTER_LEAST_SQUARES = 0.03;
 /** A damping that changes no step, unless the cost has no curvature of its own in some direction. */
 const PLATEAU_DAMPING = 1e-5;
@@ -80,8 +81,8 @@ export class Newton implements TreeRule {
   private phase: Phase = 'cold';
   private rounds = 0;
   private steps = 0;
-  /** The round in which a warm start was last good; see `isWarm`. */
-  private warmSteps = 0;
+  /** The solve began at an old answer. */
+  private isWarm = false;
   /** How many directions no row sees. */
   private nullity = 0;
   private violationPenalty = 0;
@@ -135,7 +136,7 @@ export class Newton implements TreeRule {
     else {
       this.resume(request, x, 0);
       this.phase = 'warm';
-      this.warmSteps = 2;
+      this.isWarm = true;
     }
   }
 
@@ -149,7 +150,7 @@ export class Newton implements TreeRule {
     this.progress.restart();
     this.damping.restart(damping);
     this.steps = 0;
-    this.warmSteps = 0;
+    this.isWarm = false;
     this.hasShortened = false;
     this.askAtBase(request, 'point', IN_DOUBLES);
   }
@@ -180,6 +181,8 @@ export class Newton implements TreeRule {
       this.end(request, 'budget');
       return endWithoutRows(request);
     }
+    // Only the sums at 0 show that all labels are alike.
+    if (this.isWarm && this.steps > WARM_STEPS_MAX && this.canSeparate()) return this.startCold(request);
     if (this.isSeparated()) return this.end(request, 'unbounded');
     if (traits.fit && model.nullity > this.nullity && sums.damping === 0) {
       this.nullSpace.mark();
@@ -256,6 +259,8 @@ export class Newton implements TreeRule {
     progress.isExact = sums.isQuadratic && !qp.isSloped;
     progress.isTrusted =
       isSolved &&
+      // Where the cost may fall for ever, only a short step shows that it does not.
+      (traits.fit?.separatedBelow === undefined || progress.step <= 1e-4 || progress.isZero) &&
       qp.decrement + progress.whitenedNoise ** 2 <= decrementMax &&
       (!planes || planes.pool.holds(sums.point.x, qp.units) || progress.isZero);
     progress.isConstrained = planes !== undefined;
@@ -280,7 +285,7 @@ export class Newton implements TreeRule {
 
   private retreat(request: Payload): Verdict | undefined {
     const { progress, search } = this;
-    if (this.steps < this.warmSteps && progress.step > progress.noiseFloor) return this.startCold(request);
+    if (this.isWarm && this.steps < 2 && progress.step > progress.noiseFloor) return this.startCold(request);
     // A step that rounding alone could explain is refused by chance.
     if (progress.step <= progress.noiseFloor || search.isExhausted) {
       if (search.isExhausted && ++progress.stalls > 6) return this.endShort(request, errorAfter(progress));
