@@ -2,9 +2,9 @@ import type { Arena } from '../../math/arena.ts';
 import { triangleLength } from '../../math/triangle.ts';
 import { copyFrom, type Vector } from '../../math/vector.ts';
 import type { Payload } from '../../runtime/wire/message.ts';
-import type { CutPool } from './cut-pool.ts';
 import { IN_DOUBLES, IN_SINGLES, LEFT_OUT, LOW_PARTS, type NewtonMessages } from './messages.ts';
 import { Point } from './point.ts';
+import type { CutPool } from './qp/cut-pool.ts';
 
 /** The root's question about one point, and the fleet's answer. A precise answer may take two rounds. */
 export class Evaluation {

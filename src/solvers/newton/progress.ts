@@ -1,8 +1,8 @@
 import type { Arena } from '../../math/arena.ts';
 import { norm, type Vector, weightedNorm } from '../../math/vector.ts';
 import type { Evaluation } from './evaluation.ts';
-import type { LocalModel } from './model.ts';
-import type { Qp } from './qp.ts';
+import type { LocalModel } from './qp/model.ts';
+import type { Qp } from './qp/qp.ts';
 import type { Rounding } from './rounding.ts';
 import type { Evidence } from './termination.ts';
 import type { Traits } from './traits.ts';

@@ -3,7 +3,7 @@ import { scatter } from '../../math/hash.ts';
 import { type Vector, weightedNorm } from '../../math/vector.ts';
 import type { Evaluation } from './evaluation.ts';
 import { IN_SINGLES } from './messages.ts';
-import type { LocalModel } from './model.ts';
+import type { LocalModel } from './qp/model.ts';
 import type { Traits } from './traits.ts';
 
 const EPSILON = Number.EPSILON;

@@ -1,6 +1,6 @@
-import type { Arena } from '../../math/arena.ts';
-import { foldRow, rowBase, solveUpper, triangleLength } from '../../math/triangle.ts';
-import { type Vector, weightedNorm } from '../../math/vector.ts';
+import type { Arena } from '../../../math/arena.ts';
+import { foldRow, rowBase, solveUpper, triangleLength } from '../../../math/triangle.ts';
+import { type Vector, weightedNorm } from '../../../math/vector.ts';
 
 /** A smaller column has underflowed, or soon would. */
 const SCALE_MIN = 1e-140;

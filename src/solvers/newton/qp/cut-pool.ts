@@ -1,8 +1,8 @@
-import type { Arena } from '../../math/arena.ts';
-import { foldRow } from '../../math/triangle.ts';
-import { copyFrom, norm, type Vector, weightedNorm } from '../../math/vector.ts';
-import { BEND, cutLength, OWNER } from '../../problems/constraints/cuts.ts';
-import { excess, excessNoise } from '../../problems/constraints/halfspace.ts';
+import type { Arena } from '../../../math/arena.ts';
+import { foldRow } from '../../../math/triangle.ts';
+import { copyFrom, norm, type Vector, weightedNorm } from '../../../math/vector.ts';
+import { BEND, cutLength, OWNER } from '../../../problems/constraints/cuts.ts';
+import { excess, excessNoise } from '../../../problems/constraints/halfspace.ts';
 import type { LocalModel } from './model.ts';
 
 /** Room beyond twice the number of variables, of which at most half are active at once. */

@@ -1,8 +1,8 @@
-import type { Arena } from '../../math/arena.ts';
-import { Polyhedron } from '../../math/polyhedron.ts';
-import { copyFrom, norm, type Vector } from '../../math/vector.ts';
-import { BEND, type WorstCuts } from '../../problems/constraints/cuts.ts';
-import { excess, excessNoise } from '../../problems/constraints/halfspace.ts';
+import type { Arena } from '../../../math/arena.ts';
+import { Polyhedron } from '../../../math/polyhedron.ts';
+import { copyFrom, norm, type Vector } from '../../../math/vector.ts';
+import { BEND, type WorstCuts } from '../../../problems/constraints/cuts.ts';
+import { excess, excessNoise } from '../../../problems/constraints/halfspace.ts';
 import { CutPool } from './cut-pool.ts';
 import type { LocalModel } from './model.ts';
 

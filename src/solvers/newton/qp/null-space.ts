@@ -1,5 +1,5 @@
-import type { Arena } from '../../math/arena.ts';
-import { addScaled, type Vector, weightedNorm } from '../../math/vector.ts';
+import type { Arena } from '../../../math/arena.ts';
+import { addScaled, type Vector, weightedNorm } from '../../../math/vector.ts';
 import type { LocalModel } from './model.ts';
 
 /** A variable takes part in a flat direction when its share of it stands this far above rounding. */

@@ -1,10 +1,10 @@
-import type { Arena } from '../../math/arena.ts';
-import { dot, norm, scale, type Vector, weightedNorm } from '../../math/vector.ts';
+import type { Arena } from '../../../math/arena.ts';
+import { dot, norm, scale, type Vector, weightedNorm } from '../../../math/vector.ts';
+import type { Evaluation } from '../evaluation.ts';
+import { jitter, type Rounding } from '../rounding.ts';
+import type { Traits } from '../traits.ts';
 import type { CuttingPlanes } from './cutting-planes.ts';
-import type { Evaluation } from './evaluation.ts';
 import type { LocalModel } from './model.ts';
-import { jitter, type Rounding } from './rounding.ts';
-import type { Traits } from './traits.ts';
 
 /** A step along a sloping flat direction is this many times the size of the answer, if nothing stops it. */
 const REACH = 1e3;
