@@ -70,14 +70,20 @@ function explainAnswer(scenario: Scenario, { parts: [up], selfJudging }: Finding
   return `${holders} ${answer}. It leaves out the data of ${nodeList(scenario, down)}, which crashed.`;
 }
 
-function explainBudget({ network, solver, stop }: Scenario, findings: Findings): string {
+function cureForDoubt({ plans, stop }: Scenario): string {
+  if (plans[0].problem.cost.kind !== 'fit' || stop.tolerance === 0) return '';
+  return ' A column that nearly follows from the others costs digits: leave it out, or centre it before taking its powers.';
+}
+
+function explainBudget(scenario: Scenario, findings: Findings): string {
+  const { network, solver, stop } = scenario;
   const { limit, eventsLeft, ownEnd, digits } = findings;
   if (findings.lacksRows) return 'No node that is up has a row, so there is no answer.';
   if (digits !== undefined) {
     const doubt =
       stop.tolerance > 0 ? `could not prove its answer to within ${stop.tolerance}` : 'came to its own end';
     const trust = digits > 0 ? `about ${counted(digits, 'digit')}` : 'no digit';
-    return `${solver} ${doubt}. This is its best point, of which it trusts ${trust}.`;
+    return `${solver} ${doubt}. This is its best point, of which it trusts ${trust}.${cureForDoubt(scenario)}`;
   }
   if (ownEnd) {
     const doubt = stop.tolerance > 0 ? `, without proof that the answer is within ${stop.tolerance}` : '';

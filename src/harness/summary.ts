@@ -1,3 +1,4 @@
+import { largest } from '../math/vector.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { counted, grouped, printable } from '../scenario/wording.ts';
 import { meanOf } from './estimates.ts';
@@ -27,9 +28,16 @@ export function summarise(result: Result): string {
     .join('\n\n');
 }
 
-/** Other statuses leave no answer, and numbers under them would pass for one. */
-function hasAnswer({ status }: Result): boolean {
-  return status === 'converged' || status === 'budget';
+/** Other statuses leave no answer, and numbers under them would pass for one. So would the zeros of the start. */
+function hasAnswer({ status, nodes }: Result): boolean {
+  return (
+    status === 'converged' || (status === 'budget' && nodes.some(({ x }) => x.some((entry) => entry !== 0)))
+  );
+}
+
+/** A large entry, such as the intercept under Unix time, cancels against the others, so all need more digits. */
+function digitsFor(answer: Float64Array): number {
+  return Math.min(15, Math.max(7, Math.ceil(Math.log10(largest(answer))) + 3));
 }
 
 function answerLines(result: Result): string[] {
@@ -47,7 +55,7 @@ function answerLines(result: Result): string[] {
     .map(
       (variable): Row => [
         variables[variable],
-        `${mean[variable] < 0 ? '' : ' '}${numeral(mean[variable], 7)}`,
+        `${mean[variable] < 0 ? '' : ' '}${numeral(mean[variable], digitsFor(mean))}`,
       ],
     );
   const rest = hidden > 0 ? [`  and ${grouped(hidden)} smaller ones, which --json lists`] : [];

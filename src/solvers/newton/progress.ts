@@ -70,16 +70,19 @@ export class Progress implements Evidence {
     this.hasLast = false;
   }
 
-  /** Fills in all that follows from the sizes of vectors. */
-  measure(sums: Evaluation, answer: Vector, scales: Vector): void {
+  /** Fills in all that follows from the sizes of vectors, for the step from `base` to the trial. */
+  measure(sums: Evaluation, base: Vector, scales: Vector): void {
     const { qp, last, noise } = this;
     const { step } = qp;
+    const answer = sums.point.x;
     const weights = qp.isSloped ? qp.units : noise.peaks;
     const fitted = weightedNorm(answer, scales);
-    const residualNorm = Math.sqrt(Math.max(0, sums.residualNorm ** 2 - qp.decrement));
+    const residualNorm =
+      sums.residualNorm * Math.sqrt(Math.max(Number.EPSILON, 1 - qp.decrement / sums.residualNorm ** 2 || 0));
     this.weights = weights;
-    this.plain = norm(answer);
-    this.scaled = weightedNorm(answer, weights);
+    // An answer is never known to be smaller than the rounding error of the step to it.
+    this.plain = norm(answer) + Number.EPSILON * norm(base);
+    this.scaled = weightedNorm(answer, weights) + Number.EPSILON * weightedNorm(base, weights);
     this.whitened = this.traits.hasRows ? RESIDUAL_WEIGHT * residualNorm + FITTED_WEIGHT * fitted : Infinity;
 
     const whitenedStep = Math.sqrt(qp.decrement);
@@ -94,7 +97,7 @@ export class Progress implements Evidence {
     last.set(step);
     this.hasLast = true;
 
-    this.extent = Math.max(this.extent, norm(sums.point.x));
+    this.extent = Math.max(this.extent, norm(answer));
     const isVanishing = this.plain + plainStep <= ZERO * this.extent && plainStep >= this.plain / 5;
     const isLost = this.scaled > 0 || this.plain === 0;
     this.isZero =

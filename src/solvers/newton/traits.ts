@@ -16,11 +16,13 @@ export interface Traits {
   readonly isFactored: boolean;
   /** A penalty proves that the curvature has full rank. */
   readonly isRegularised: boolean;
+  /** The loss has no minimum, and no constraint could give it one. */
+  readonly canSeparate: boolean;
   /** The user's code computes the cost. */
   readonly isOpaque: boolean;
 }
 
-export function traitsOf({ cost, dimension }: ProblemPlan): Traits {
+export function traitsOf({ cost, dimension, constrained }: ProblemPlan): Traits {
   const plan = cost.kind === 'fit' ? cost : undefined;
   const fit = plan && LOSSES[plan.loss];
   const l2 = plan?.l2 ?? 0;
@@ -32,6 +34,7 @@ export function traitsOf({ cost, dimension }: ProblemPlan): Traits {
     hasRows: cost.kind === 'fit' || cost.kind === 'locate',
     isFactored: cost.kind === 'fit' || cost.kind === 'control',
     isRegularised: l2 > 0 || (cost.kind === 'control' && cost.quadraticEffort > 0),
+    canSeparate: fit?.separatedBelow !== undefined && !constrained,
     isOpaque: cost.kind === 'custom',
   };
 }
