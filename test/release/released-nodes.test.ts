@@ -1,9 +1,10 @@
-import { readFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { brotliDecompressSync } from 'node:zlib';
 import { decode } from 'cbor-x';
 import { describe, expect, test } from 'vitest';
 import { loadScenario } from '../../library/index.ts';
 import { describeFrame } from '../../src/runtime/wire/inspect-frame.ts';
+import { scratch } from '../support/scratch.ts';
 import { bundledNode, runFleet } from './small-fleet.mjs';
 
 const FOLDER = 'test/golden/release-1';
@@ -66,4 +67,31 @@ describe.each(Object.entries(fleets))('the released %s', (file, { core, plans, s
       );
     }
   });
+});
+
+test('a new root asks a released node nothing new, and claims only the digits that it can give', async () => {
+  const OFFSET = 2 ** 34;
+  const { core, plans, x } = fleets['squared.yaml'];
+  const pathOf = scratch();
+  const shifted = readFileSync(`${FOLDER}/rows.csv`, 'utf8').replace(
+    /^(\d),([^,]+)/gm,
+    (_, node, a) => `${node},${+a + OFFSET}`,
+  );
+  writeFileSync(pathOf('rows.csv'), shifted);
+  copyFileSync(`${FOLDER}/squared.yaml`, pathOf('squared.yaml'));
+  const scenario = await loadScenario(pathOf('squared.yaml'));
+  const shift = `;motewise.plan.problem.cost.rows.values.forEach((a, at, all) => { if (at % 2 === 0) all[at] = a + ${OFFSET} })`;
+  for (const [old, status] of [
+    [-1, 'converged'],
+    [1, 'budget'],
+    [2, 'budget'],
+  ]) {
+    const nodes = plans.map((plan, index) =>
+      index === old ? bundledNode(cores[core], plan + shift) : presentNode(scenario, index),
+    );
+    for (const agent of runFleet(nodes, { untilMs: 60_000 }).agents) {
+      expect(agent.status).toBe(status);
+      expect(agent.x[0]).toBeCloseTo(x[0], 3);
+    }
+  }
 });

@@ -16,6 +16,9 @@ export const separable: Family = {
     const onGrid = dice.maybe(0.25, () => () => dice.vector(fit.features, 1.49).map(Math.round));
     const rows = drawRows(dice, size, fit, dice.pick([0, 0, 0.1, 0.5]), onGrid);
     const isHarsh = fit.l2 > 0 && fit.l2 < 1e-5;
-    return treeTrial(dice, size, fitProblem(fit, deal(dice, rows, size.nodes), { isHarsh, unit: 1 }));
+    const trial = treeTrial(dice, size, fitProblem(fit, deal(dice, rows, size.nodes), { isHarsh, unit: 1 }));
+    // A first-order method's rounds on a hinge grow as `l2` falls, and docs/solvers.md owns to that.
+    if (trial.solver === 'lbfgs' && fit.loss === 'hinge' && fit.l2 < 1e-3) trial.problem.isHarsh = true;
+    return trial;
   },
 };

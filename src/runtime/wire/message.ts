@@ -79,5 +79,3 @@ export function readMessage(cbor: CborBuffer, message: Message): boolean {
   }
   return items === 0;
 }
-
-export type { Payload as Parcel };

@@ -62,10 +62,10 @@ export class Rounding {
       const terms = column * (residualNorm + (traits.isOpaque ? fitted : 0));
       this.gradientNoise[j] = share * terms + EPSILON * Math.abs(sums.gradient[j]);
     }
-    this.residualNoise =
-      EPSILON *
-      (fitted * (sums.isPrecise ? 4 * SINGLE_EPSILON : 1) + (sums.isPrecise ? 2 * residualNorm : 0));
     this.factorError = traits.isFactored ? model.pivotError : (4 * SUMMED) / (weakest * weakest);
     if (sums.form === IN_SINGLES) this.factorError += SINGLE_EPSILON / weakest;
+    // In two parts, x still has a last digit, which reaches the step through the factor's error.
+    const fittedShare = sums.isPrecise ? SUMMED + SINGLE_EPSILON * this.factorError : 1;
+    this.residualNoise = EPSILON * (fittedShare * fitted + (sums.isPrecise ? 2 * residualNorm : 0));
   }
 }
