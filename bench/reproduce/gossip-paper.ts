@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { runTrials } from '../../sim/compare/contest.ts';
+import { runTrials } from '../../sim/compare/comparison-plan.ts';
 import type { Progress } from '../../sim/compare/trial.ts';
 import { numeral } from '../../src/harness/numerals.ts';
 import { loadScenario } from '../../src/scenario/load-scenario.ts';

@@ -43,7 +43,7 @@ function countUpTo(most: number): (text: string) => number {
 }
 
 async function run(file: string, flags: CompareFlags): Promise<void> {
-  const { planContest, runContest } = await import('../../sim/compare/contest.ts');
+  const { planContest, runContest } = await import('../../sim/compare/comparison-plan.ts');
   const { comparisonOf } = await import('../../sim/compare/comparison.ts');
   const { comparisonText } = await import('../../sim/compare/comparison-text.ts');
   const { ProgressLine } = await import('../../sim/progress-line.ts');

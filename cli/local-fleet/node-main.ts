@@ -6,7 +6,7 @@ import { brokerLink } from '../../firmware/links/mqtt/mqtt-kind.ts';
 import { pacedByLinks } from '../../firmware/links/registry.ts';
 import { portLink } from '../../firmware/links/serial/serial-kind.ts';
 import { Device } from '../../firmware/node/device.ts';
-import { Faults } from '../../src/harness/faults.ts';
+import { Faults } from '../../src/harness/network/faults.ts';
 import { blankView, type NodeView, showAgent } from '../../src/harness/node-view.ts';
 import type { Host } from '../../src/runtime/host.ts';
 import { BROADCAST } from '../../src/runtime/radio/radio-plan.ts';

@@ -1,7 +1,7 @@
 import type { FleetStatus } from '../../src/harness/result.ts';
 import type { SolverName } from '../../src/solvers/node-plan.ts';
 import { quantile } from '../../src/view/quantile.ts';
-import type { Entry } from './contest.ts';
+import type { Entry } from './comparison-plan.ts';
 import type { Progress } from './trial.ts';
 
 export const COSTS = ['frames', 'bytes', 'gradients'] as const;

@@ -1,6 +1,6 @@
-import { Faults } from '../../src/harness/faults.ts';
 import { Judge } from '../../src/harness/judge.ts';
 import { addsIterations } from '../../src/harness/limits.ts';
+import { Faults } from '../../src/harness/network/faults.ts';
 import type { NodeView } from '../../src/harness/node-view.ts';
 import type { FleetStatus, Result } from '../../src/harness/result.ts';
 import { Script, type Stage } from '../../src/harness/script.ts';
@@ -11,7 +11,7 @@ import { IdealLinks } from '../medium/ideal-links.ts';
 import type { Medium, MediumPort } from '../medium/medium.ts';
 import { SharedChannel } from '../medium/shared-channel.ts';
 import { FramePool } from './frame-pool.ts';
-import { checkHeapRoom } from './heap-room.ts';
+import { checkHeapRoom } from './heap-limit.ts';
 import { SimulatedNode } from './simulated-node.ts';
 import { TimingWheel } from './timing-wheel.ts';
 

@@ -1,4 +1,4 @@
-import type { ArcTable } from '../../src/harness/arc-table.ts';
+import type { ArcTable } from '../../src/harness/network/arc-table.ts';
 import { Random } from '../../src/math/random.ts';
 import type { LinkPlan } from '../../src/runtime/link/link-plan.ts';
 import { airtimeMs, BROADCAST, type RadioPlan } from '../../src/runtime/radio/radio-plan.ts';

@@ -3,16 +3,16 @@ import { addDigests, memberDigestOf } from '../runtime/status.ts';
 import { partsOf } from '../scenario/network/parts.ts';
 import type { NetworkEvent, Scenario } from '../scenario/scenario.ts';
 import { TREE_SOLVERS } from '../solvers/names.ts';
-import { ArcTable } from './arc-table.ts';
 import { meanOf, sizeOf, spreadAround } from './estimates.ts';
 import { explain, type Findings, warningsOf } from './explain.ts';
 import { Holdings } from './holdings.ts';
 import { limitReached, totalsOf } from './limits.ts';
+import { ArcTable } from './network/arc-table.ts';
+import { shippingOf } from './network/shipping.ts';
 import type { NodeView } from './node-view.ts';
 import { errorAmongOptima } from './optimality.ts';
 import type { FleetStatus, Result } from './result.ts';
 import { scoreOn } from './score.ts';
-import { shippingOf } from './shipping.ts';
 import { Stay } from './stay.ts';
 
 /** A pass over every row is repeated only when the run is this much older. */

@@ -3,7 +3,7 @@ import type { Snapshot } from '../../harness/snapshot.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
 import type { Block, Page, Section } from '../page.ts';
 import { pageHtml } from '../page-html.ts';
-import { NetworkFilm } from './network-film.ts';
+import { NetworkFilm } from './network-timeline.ts';
 import { pictureOf } from './pictures/picture.ts';
 import { type Progress, progressSection } from './progress.ts';
 import { trafficSection } from './traffic.ts';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { SharedChannel } from '../../../sim/medium/shared-channel.ts';
-import { ArcTable } from '../../../src/harness/arc-table.ts';
+import { ArcTable } from '../../../src/harness/network/arc-table.ts';
 import { Random } from '../../../src/math/random.ts';
 import { BROADCAST } from '../../../src/runtime/radio/radio-plan.ts';
 import { loadLevels } from '../../harness/levels.ts';

@@ -2,7 +2,7 @@ import { numeral } from '../../../harness/numerals.ts';
 import type { Dynamics, ProblemPlan } from '../../../problems/problem-plan.ts';
 import { counted } from '../../../scenario/wording.ts';
 import type { Chart, Line, Point, Shape } from '../../page.ts';
-import { spread } from '../network-film.ts';
+import { spread } from '../network-timeline.ts';
 import type { Picture } from './picture.ts';
 import { distinctConstraints, innerCorners, intersect, sliceOf } from './regions.ts';
 

@@ -1,8 +1,8 @@
-import { scatter } from '../math/hash.ts';
-import { airtimeMs } from '../runtime/radio/radio-plan.ts';
-import type { Network, Scenario } from '../scenario/scenario.ts';
+import { scatter } from '../../math/hash.ts';
+import { airtimeMs } from '../../runtime/radio/radio-plan.ts';
+import type { Network, Scenario } from '../../scenario/scenario.ts';
+import type { Result } from '../result.ts';
 import { ArcTable } from './arc-table.ts';
-import type { Result } from './result.ts';
 
 // The comparison favours shipping: a lean header, and readings as single floats.
 const HEADER_BYTES = 8;

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { simulate } from '../../sim/simulate.ts';
-import { shippingOf } from '../../src/harness/shipping.ts';
-import { summarise } from '../../src/harness/summary.ts';
-import { RunReport } from '../../src/view/report/run-report.ts';
-import { loadLevels, runLevels } from './levels.ts';
+import { simulate } from '../../../sim/simulate.ts';
+import { shippingOf } from '../../../src/harness/network/shipping.ts';
+import { summarise } from '../../../src/harness/summary.ts';
+import { RunReport } from '../../../src/view/report/run-report.ts';
+import { loadLevels, runLevels } from '../levels.ts';
 
 const samples = { every: 10, window: 4 };
 /** Ten rows for each of three nodes. */

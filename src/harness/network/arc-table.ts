@@ -1,4 +1,4 @@
-import type { Network, NetworkEvent } from '../scenario/scenario.ts';
+import type { Network, NetworkEvent } from '../../scenario/scenario.ts';
 
 /** The network's arcs, numbered in order of sender and then receiver, and which of them are cut. */
 export class ArcTable {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Faults } from '../../src/harness/faults.ts';
+import { Faults } from '../../../src/harness/network/faults.ts';
 
 const DRAWS = 40_000;
 

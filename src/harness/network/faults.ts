@@ -1,6 +1,6 @@
-import { hashText, scatter } from '../math/hash.ts';
-import { GRID, Random } from '../math/random.ts';
-import type { Network, NetworkEvent } from '../scenario/scenario.ts';
+import { hashText, scatter } from '../../math/hash.ts';
+import { GRID, Random } from '../../math/random.ts';
+import type { Network, NetworkEvent } from '../../scenario/scenario.ts';
 import { ArcTable } from './arc-table.ts';
 
 const HASH_RANGE = 2 ** 31;

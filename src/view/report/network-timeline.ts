@@ -1,4 +1,4 @@
-import { ArcTable } from '../../harness/arc-table.ts';
+import { ArcTable } from '../../harness/network/arc-table.ts';
 import type { NodeView } from '../../harness/node-view.ts';
 import { duration, numeral } from '../../harness/numerals.ts';
 import type { Snapshot } from '../../harness/snapshot.ts';
