@@ -43,19 +43,19 @@ function countUpTo(most: number): (text: string) => number {
 }
 
 async function run(file: string, flags: CompareFlags): Promise<void> {
-  const { planContest, runContest } = await import('../../sim/compare/comparison-plan.ts');
+  const { planComparison, runComparison } = await import('../../sim/compare/comparison-plan.ts');
   const { comparisonOf } = await import('../../sim/compare/comparison.ts');
   const { comparisonText } = await import('../../sim/compare/comparison-text.ts');
   const { ProgressLine } = await import('../../sim/progress-line.ts');
-  const contest = await planContest(file, flags.solvers, flags.frames);
+  const plan = await planComparison(file, flags.solvers, flags.frames);
   const report = flags.report === undefined ? undefined : new OutputFile('--report', flags.report);
   const seeds = Array.from({ length: flags.runs }, (_, i) => flags.seed + i);
-  const total = seeds.length * contest.entrants.length;
+  const total = seeds.length * plan.candidates.length;
   const line = new ProgressLine(process.stderr);
   const progress = (done: number): void => line.show(`${done} of ${total} runs done`);
-  const entries = await runContest(contest, seeds, progress).finally(() => line.clear());
+  const entries = await runComparison(plan, seeds, progress).finally(() => line.clear());
 
-  const comparison = comparisonOf(entries, contest.skipped);
+  const comparison = comparisonOf(entries, plan.skipped);
   console.log(flags.json ? JSON.stringify(comparison) : comparisonText(comparison));
   if (flags.json) for (const warning of comparison.warnings) console.error(`warning: ${printable(warning)}`);
   if (!report) return;

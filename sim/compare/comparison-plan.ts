@@ -11,8 +11,8 @@ import { runOnAllCores } from './worker-pool.ts';
 const FRAMES_MIN = 1_000_000;
 const FRAMES_A_NODE = 1000;
 
-export interface Contest {
-  entrants: { scenario: Scenario; options: LoadOptions }[];
+export interface ComparisonPlan {
+  candidates: { scenario: Scenario; options: LoadOptions }[];
   /** The solvers that cannot honour the problem, when none were asked for by name. */
   skipped: string[];
 }
@@ -23,7 +23,11 @@ export interface Entry {
 }
 
 /** Loads the scenario for each solver, so that bad input is refused before the first run. */
-export async function planContest(file: string, solvers?: string[], frames?: number): Promise<Contest> {
+export async function planComparison(
+  file: string,
+  solvers?: string[],
+  frames?: number,
+): Promise<ComparisonPlan> {
   const names: string[] = ['auto', ...SOLVERS];
   const unknown = solvers?.find((name) => !names.includes(name));
   if (unknown !== undefined) {
@@ -37,31 +41,31 @@ export async function planContest(file: string, solvers?: string[], frames?: num
   const limit = frames ?? (unlimited ? Math.max(FRAMES_MIN, FRAMES_A_NODE * ids.length) : undefined);
   const overrides = limit === undefined ? undefined : { stop: { frames: limit } };
 
-  const contest: Contest = { entrants: [], skipped: [] };
+  const plan: ComparisonPlan = { candidates: [], skipped: [] };
   for (const solver of solvers ?? SOLVERS) {
     const options = { solver, overrides };
     try {
       const scenario = await loadScenario(file, options);
-      const repeated = contest.entrants.some((entrant) => entrant.scenario.solver === scenario.solver);
-      if (!repeated) contest.entrants.push({ scenario, options });
+      const repeated = plan.candidates.some((candidate) => candidate.scenario.solver === scenario.solver);
+      if (!repeated) plan.candidates.push({ scenario, options });
     } catch (error) {
       if (solvers || !(error instanceof InputError)) throw error;
-      contest.skipped.push(solver);
+      plan.skipped.push(solver);
     }
   }
-  return contest;
+  return plan;
 }
 
-export async function runContest(
-  { entrants }: Contest,
+export async function runComparison(
+  { candidates }: ComparisonPlan,
   seeds: number[],
   progress: (done: number) => void,
 ): Promise<Entry[]> {
-  const trials = entrants.flatMap(({ scenario, options }) =>
+  const trials = candidates.flatMap(({ scenario, options }) =>
     seeds.map((seed): Trial => ({ file: scenario.file, options, seed })),
   );
   const runs = await runTrials(trials, progress);
-  return entrants.map(({ scenario }, i) => ({
+  return candidates.map(({ scenario }, i) => ({
     scenario,
     runs: runs.slice(i * seeds.length, (i + 1) * seeds.length),
   }));

@@ -8,7 +8,7 @@ const NODE_BYTES = 16_000;
 const ARC_BYTES = 1800;
 
 /** Refuses at once a fleet that would otherwise end in a long struggle of the garbage collector. */
-export function checkHeapRoom({ file, ids, network }: Scenario): void {
+export function checkHeapLimit({ file, ids, network }: Scenario): void {
   const neededMiB = (ids.length * NODE_BYTES + network.arcs.length * ARC_BYTES) / 2 ** 20;
   const limitMiB = getHeapStatistics().heap_size_limit / 2 ** 20;
   if (neededMiB <= limitMiB) return;

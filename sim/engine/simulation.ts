@@ -11,7 +11,7 @@ import { IdealLinks } from '../medium/ideal-links.ts';
 import type { Medium, MediumPort } from '../medium/medium.ts';
 import { SharedChannel } from '../medium/shared-channel.ts';
 import { FramePool } from './frame-pool.ts';
-import { checkHeapRoom } from './heap-limit.ts';
+import { checkHeapLimit } from './heap-limit.ts';
 import { SimulatedNode } from './simulated-node.ts';
 import { TimingWheel } from './timing-wheel.ts';
 
@@ -58,7 +58,7 @@ export class Simulation implements Stage, MediumPort {
   private readonly lastProgress = { count: 0, steps: 0 };
 
   constructor(scenario: Scenario, options: SimulationOptions) {
-    checkHeapRoom(scenario);
+    checkHeapLimit(scenario);
     this.limits = scenario.stop;
     this.options = options;
     this.outsideNode = options.outside?.node ?? -1;

@@ -3,7 +3,7 @@ import { blockView } from './blocks.ts';
 import { html, listView, type View } from './elements.ts';
 
 const REFRESH_MS = 1000;
-const PATIENCE_MS = 5000;
+const TIMEOUT_MS = 5000;
 
 function sectionView({ title }: Section): View<Section> {
   const blocks = listView(html('div', 'blocks'), ({ kind }) => kind, blockView);
@@ -34,7 +34,7 @@ function show(page: Page): void {
 
 async function refresh(): Promise<void> {
   const page: Page | undefined = await fetch(`page.json${location.search}`, {
-    signal: AbortSignal.timeout(PATIENCE_MS),
+    signal: AbortSignal.timeout(TIMEOUT_MS),
   })
     .then((response) => response.json())
     .catch(() => undefined);

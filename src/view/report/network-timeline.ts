@@ -54,15 +54,17 @@ export function spread<Item>(items: Item[], count: number): Item[] {
   );
 }
 
-interface Still extends Pick<Snapshot, 'time' | 'frames' | 'error'>, Pick<Moment, 'conditions' | 'parents'> {
+interface Keyframe
+  extends Pick<Snapshot, 'time' | 'frames' | 'error'>,
+    Pick<Moment, 'conditions' | 'parents'> {
   /** How many of the scenario's events have happened. */
   events: number;
 }
 
 /** The network through a run, kept at each change. */
-export class NetworkFilm {
-  private readonly stills: Still[] = [];
-  private latest: Still | undefined;
+export class NetworkTimeline {
+  private readonly keyframes: Keyframe[] = [];
+  private latest: Keyframe | undefined;
 
   constructor(private readonly scenario: Scenario) {}
 
@@ -82,7 +84,7 @@ export class NetworkFilm {
       events,
     };
     const same = before?.conditions === conditions && before.events === events;
-    if (!same || String(before.parents) !== String(this.latest.parents)) this.stills.push(this.latest);
+    if (!same || String(before.parents) !== String(this.latest.parents)) this.keyframes.push(this.latest);
   }
 
   section(): Section {
@@ -99,14 +101,14 @@ export class NetworkFilm {
       places,
       links,
       conditions: CONDITIONS,
-      moments: this.moments([...new Set([...this.stills, this.latest])], links),
+      moments: this.moments([...new Set([...this.keyframes, this.latest])], links),
     };
     const drawn = links.length < all.length ? `, of which ${grouped(links.length)} are drawn` : '';
     const text = `${counted(ids.length, 'node')} and ${counted(all.length, 'link')}${drawn}. The slider steps through the moments at which something changed.`;
     return { title: 'Network', blocks: [note(text), { kind: 'network', map }] };
   }
 
-  private moments(stills: Still[], links: MapLink[]): Moment[] {
+  private moments(keyframes: Keyframe[], links: MapLink[]): Moment[] {
     const { events } = this.scenario.network;
     const names = namesOf(this.scenario);
     const cuts = events.reduce((sum, event) => sum + (event.kind === 'cut' ? event.arcs.length : 0), 0);
@@ -114,14 +116,16 @@ export class NetworkFilm {
       MOMENTS_MAX,
       Math.floor(ENTRIES_MAX / (names.length + Math.min(cuts, links.length))),
     );
-    const afterFaults = stills.filter((still, rank) => still.events > (stills[rank - 1]?.events ?? 0));
+    const afterFaults = keyframes.filter(
+      (keyframe, rank) => keyframe.events > (keyframes[rank - 1]?.events ?? 0),
+    );
     const chosen = spread(afterFaults, Math.max(2, room >> 1));
-    const kept = new Set([...chosen, ...spread(stills, Math.max(2, room - chosen.length))]);
+    const kept = new Set([...chosen, ...spread(keyframes, Math.max(2, room - chosen.length))]);
 
     const arcs = new ArcTable(this.scenario.network);
     let played = 0;
-    return stills
-      .filter((still) => kept.has(still))
+    return keyframes
+      .filter((keyframe) => kept.has(keyframe))
       .map(({ time, frames, error, conditions, parents, events: due }) => {
         const faults = events.slice(played, due);
         played = due;

@@ -3,7 +3,7 @@ import type { Snapshot } from '../../harness/snapshot.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
 import type { Block, Page, Section } from '../page.ts';
 import { pageHtml } from '../page-html.ts';
-import { NetworkFilm } from './network-timeline.ts';
+import { NetworkTimeline } from './network-timeline.ts';
 import { pictureOf } from './pictures/picture.ts';
 import { type Progress, progressSection } from './progress.ts';
 import { trafficSection } from './traffic.ts';
@@ -19,16 +19,16 @@ function setUpSection({ solver, solverReason, readings }: Scenario, { seed }: Re
 /** Follows one simulated run, and then tells it as a page. */
 export class RunReport {
   private readonly curve: Progress[] = [];
-  private readonly film: NetworkFilm;
+  private readonly timeline: NetworkTimeline;
 
   constructor(private readonly scenario: Scenario) {
-    this.film = new NetworkFilm(scenario);
+    this.timeline = new NetworkTimeline(scenario);
   }
 
   observe(snapshot: Snapshot): void {
     const { time, frames, bytes, gradients, error, disagreement } = snapshot;
     this.curve.push({ time, frames, bytes, gradients, error, disagreement });
-    this.film.observe(snapshot);
+    this.timeline.observe(snapshot);
   }
 
   parts(
@@ -52,7 +52,7 @@ export class RunReport {
     return {
       verdict: { blocks: verdictBlocks(scenario, result, answerSentence(result, picture?.answer)) },
       progress: progressSection(scenario, this.curve),
-      network: this.film.section(),
+      network: this.timeline.section(),
       traffic: trafficSection(result, scenario),
       problem: { title: 'The problem', blocks: problem },
       setUp: setUpSection(scenario, result),
