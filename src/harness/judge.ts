@@ -50,6 +50,8 @@ export class Judge {
   private arranged: Partition | undefined;
   /** The place in `up` of the node that last kept the run going. The next search starts there. */
   private holdout = 0;
+  /** No estimate with smaller entries than this has diverged. It is set only after the last event and row. */
+  private safeSize = Number.NaN;
   private recheckAtMs = 0;
   /** The error of the parts whose optimum is not unique, as last checked. */
   private checkedError = 0;
@@ -131,8 +133,7 @@ export class Judge {
       if (!this.allHaveVerdicts(views)) return undefined;
       if (this.divergedNodes(views).length > 0) return 'diverged';
     } else {
-      // A closure here would make garbage at every call.
-      for (let i = 0; i < up.length; i++) if (this.hasDiverged(views[up[i]])) return 'diverged';
+      if (this.anyHasDiverged(views)) return 'diverged';
       if (!this.hasStayed(now, views)) return undefined;
     }
     if (parts.length !== 1) return 'partitioned';
@@ -308,6 +309,21 @@ export class Judge {
 
   private divergedNodes(views: readonly NodeView[]): number[] {
     return this.up.filter((node) => this.hasDiverged(views[node]));
+  }
+
+  // This runs every few frames. A closure, or a double that is passed to a call, would make garbage each time.
+  private anyHasDiverged(views: readonly NodeView[]): boolean {
+    const { up } = this;
+    for (let i = 0; i < up.length; i++) {
+      const view = views[up[i]];
+      const { x } = view;
+      let entry = 0;
+      while (entry < x.length && Math.abs(x[entry]) <= this.safeSize) entry++;
+      if (entry === x.length && view.status !== 'diverged') continue;
+      if (this.hasDiverged(view)) return true;
+      this.safeSize = Math.min(Number.MAX_VALUE, RUNAWAY * this.holdings.scale);
+    }
+    return false;
   }
 
   private hasDiverged({ status, x }: NodeView): boolean {
