@@ -8,7 +8,7 @@ import { LINK_KINDS } from '../../firmware/links/registry.ts';
 import { finishStandardStreams } from '../../firmware/node/standard-streams.ts';
 import type { NodeSettings } from '../../firmware/node/start-node.ts';
 import { addBrokerFlags } from '../flags/broker-flags.ts';
-import { addLinkFlags, collect, parseBitRate } from '../flags/link-flags.ts';
+import { addKeyFlags, addKindFlags, addLinkFlags, parseBitRate } from '../flags/link-flags.ts';
 import { untilAborted, watchForInterruption } from '../interruption.ts';
 
 export function register(program: Command): void {
@@ -19,12 +19,9 @@ export function register(program: Command): void {
     .requiredOption('--id <id>', 'which of its nodes this device is')
     .option('--solver <name>', "in place of the file's; every node must run the same");
   addBrokerFlags(command);
-  for (const { usage, help, isRepeatable } of LINK_KINDS.flatMap(({ flags }) => flags)) {
-    if (isRepeatable) command.option(usage, help, collect);
-    else command.option(usage, help);
-  }
+  for (const kind of LINK_KINDS) addKindFlags(command, kind);
   command.option('--air-rate <rate>', 'bits a second that the radio behind a port carries', parseBitRate);
-  addLinkFlags(command)
+  addKeyFlags(addLinkFlags(command))
     .option('--board <path>', 'the serial port of a Firmata board with the sensors')
     .option('--state <directory>', 'keep checkpoints here, and resume from them')
     .option('--record <file>', 'log every input, for `motewise replay`')

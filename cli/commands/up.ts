@@ -16,7 +16,7 @@ import type { SupervisorOptions } from '../local-fleet/supervisor.ts';
 const CHORUS_MS = 5000;
 
 interface UpFlags extends RunFlags, BrokerFlags {
-  link: 'mqtt' | 'serial';
+  link: 'mqtt' | 'serial' | 'udp';
   baud: number;
   keyFile?: string;
   web?: string | true;
@@ -33,23 +33,23 @@ export function register(program: Command): void {
     .description('run a fleet on this machine, one process a node')
     .argument('<file>', 'the scenario')
     .addOption(
-      new Option('--link <kind>', 'a broker (embedded, unless --mqtt names one) or pseudo-terminals')
-        .choices(['mqtt', 'serial'])
+      new Option('--link <kind>', 'a broker (embedded, unless --mqtt names one), pseudo-terminals or UDP')
+        .choices(['mqtt', 'serial', 'udp'])
         .default('mqtt'),
     );
   addLinkFlags(addBrokerFlags(addWebFlag(addRunFlags(command)))).action(run);
 }
 
 async function run(file: string, flags: UpFlags): Promise<void> {
-  const { seed, keyFile } = flags;
+  const { seed, link } = flags;
   const access = readBrokerAccess(flags);
-  if (access && flags.link === 'serial') throw new InputError('--mqtt cannot be used with --link serial.');
+  if (access && link !== 'mqtt') throw new InputError(`--mqtt cannot be used with --link ${link}.`);
   const { readSigner } = await import('../../firmware/links/frame-key.ts');
   const { loadScenario } = await import('../../src/scenario/load-scenario.ts');
   const { Supervisor } = await import('../local-fleet/supervisor.ts');
-  const { checkRoom, wireBroker, wireCables } = await import('../local-fleet/wiring.ts');
+  const { checkRoom, drawKey, wireBroker, wireCables, wireUdp } = await import('../local-fleet/wiring.ts');
   // A bad key is bad input, which the nodes' processes could only report as a failure.
-  readSigner(keyFile);
+  readSigner(flags);
   const scenario = await loadScenario(file, { solver: flags.solver });
   checkRoom(scenario, flags.link);
 
@@ -58,7 +58,15 @@ async function run(file: string, flags: UpFlags): Promise<void> {
   try {
     const page = flags.web ? await openLivePage(scenario.name, flags.web) : undefined;
     if (page) opened.push(page);
-    const wiring = await (flags.link === 'serial' ? wireCables(scenario, flags.baud) : wireBroker(access));
+    const drawn = flags.keyFile === undefined && link === 'udp' ? drawKey() : undefined;
+    if (drawn) opened.push(drawn);
+    const { keyFile } = drawn ?? flags;
+    const wire = {
+      mqtt: () => wireBroker(access),
+      serial: () => wireCables(scenario, flags.baud),
+      udp: wireUdp,
+    };
+    const wiring = await wire[link]();
     opened.push(wiring);
     logLine(`starting ${counted(scenario.ids.length, 'node')} on ${wiring.description}`);
     if (page) logLine(`the fleet is live at ${page.url} until Ctrl-C`);

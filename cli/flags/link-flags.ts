@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import type { LinkKind } from '../../firmware/links/link-kind.ts';
 import { addLoginFlags } from './broker-flags.ts';
 
 const BAUD_DEFAULT = 115_200;
@@ -12,12 +13,28 @@ export function parseBitRate(text: string): number {
 }
 
 /** Gathers the values of a flag that may be repeated. */
-export function collect(value: string, earlier: string[] = []): string[] {
+function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
 function addBaudFlag(command: Command): Command {
   return command.option('--baud <rate>', 'the speed of the serial ports', parseBitRate, BAUD_DEFAULT);
+}
+
+/** Adds the flags that a kind of link declares. */
+export function addKindFlags(command: Command, { flags }: LinkKind<never>): Command {
+  for (const { usage, help, isRepeatable } of flags) {
+    if (isRepeatable) command.option(usage, help, collect);
+    else command.option(usage, help);
+  }
+  return command;
+}
+
+/** Adds the flags that go with `--key-file` where nodes run for long. */
+export function addKeyFlags(command: Command): Command {
+  return command
+    .option('--accept-key-file <file>', "accept this key too, while the fleet's is being changed")
+    .option('--no-key', 'go without a key in an open fleet or on UDP, so that anyone may join');
 }
 
 /** Adds `--baud` and `--key-file`. */

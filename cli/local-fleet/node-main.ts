@@ -5,6 +5,7 @@ import { readSigner } from '../../firmware/links/frame-key.ts';
 import { brokerLink } from '../../firmware/links/mqtt/mqtt-kind.ts';
 import { pacedByLinks } from '../../firmware/links/registry.ts';
 import { portLink } from '../../firmware/links/serial/serial-kind.ts';
+import { udpLink } from '../../firmware/links/udp/udp-kind.ts';
 import { Device } from '../../firmware/node/device.ts';
 import { Faults } from '../../src/harness/network/faults.ts';
 import { blankView, type NodeView, showAgent } from '../../src/harness/node-view.ts';
@@ -87,12 +88,13 @@ async function serve(): Promise<void> {
   const unpaced = await resolvePlan(setup.plan);
   const links = setup.ports.map((port) => portLink(port, unpaced.links.neighbours.length));
   if (setup.broker) links.push(brokerLink(setup.broker));
+  if (setup.udp) links.push(udpLink({ ...setup.udp, keyFile: setup.keyFile }));
   const plan = pacedByLinks(unpaced, links);
   const faults = new Faults(setup.network, setup.seed, `${plan.id}/${setup.boot}`);
   device = new Device({
     fleet: setup.fleet,
     plan,
-    sign: readSigner(setup.keyFile),
+    sign: readSigner(setup),
     clockRate: faults.clockRate(plan.links.index),
     disturb: (send) => withFaults(send, faults, plan.links),
     told: (state) => report({ kind: 'state', state }),

@@ -1,5 +1,6 @@
 import type { BrokerAccess } from '../../firmware/links/mqtt/broker-access.ts';
 import type { PortPlan } from '../../firmware/links/port-plan.ts';
+import type { UdpFlags } from '../../firmware/links/udp/settings.ts';
 import type { DeviceOptions } from '../../firmware/node/device.ts';
 import type { NodeState } from '../../firmware/node/node-state.ts';
 import type { NodeView } from '../../src/harness/node-view.ts';
@@ -17,6 +18,7 @@ export interface Setup {
   boot: number;
   keyFile?: string;
   broker?: BrokerAccess;
+  udp?: UdpFlags;
   ports: PortPlan[];
 }
 

@@ -53,6 +53,7 @@ export class Supervisor {
         boot: 0,
         keyFile: options.keyFile,
         broker: wiring.broker,
+        udp: wiring.udp,
         ports: wiring.ports?.[node] ?? [],
       };
       return new SupervisedNode(plan, setup, this.listenerFor(plan.id));

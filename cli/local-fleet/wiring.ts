@@ -1,9 +1,12 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import type { BrokerAccess } from '../../firmware/links/mqtt/broker-access.ts';
 import type { PortPlan } from '../../firmware/links/port-plan.ts';
 import { plugCable, type VirtualCable } from '../../firmware/links/serial/virtual-cable.ts';
+import type { UdpFlags } from '../../firmware/links/udp/settings.ts';
 import { InputError } from '../../src/scenario/input-error.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import { counted, grouped } from '../../src/scenario/wording.ts';
@@ -19,13 +22,14 @@ export interface Wiring {
   /** Completes "4 nodes on …". */
   description: string;
   broker?: BrokerAccess;
+  udp?: UdpFlags;
   /** By roster index. */
   ports?: PortPlan[][];
   close(): Promise<void>;
 }
 
 /** Refuses a fleet that would bring this machine to its knees. */
-export function checkRoom(scenario: Scenario, link: 'mqtt' | 'serial'): void {
+export function checkRoom(scenario: Scenario, link: string): void {
   const { file, ids } = scenario;
   const nodesMax = Math.min(PROCESSES_MAX, Math.floor(totalmem() / PROCESS_BYTES));
   if (ids.length > nodesMax) {
@@ -46,6 +50,28 @@ export async function wireBroker(access: BrokerAccess | undefined): Promise<Wiri
   const { startEmbeddedBroker } = await import('../../firmware/links/mqtt/embedded-broker.ts');
   const { url, close } = await startEmbeddedBroker();
   return { description: `an embedded broker, ${url}`, broker: { url }, close };
+}
+
+/** Each node has a free port on loopback, and they find each other by beacons that stay there too. */
+export async function wireUdp(): Promise<Wiring> {
+  const { createSocket } = await import('node:dgram');
+  // Holding the beacons' port keeps the system from giving it to another program.
+  const holder = createSocket({ type: 'udp4' });
+  await once(holder.bind(0, '127.0.0.1'), 'listening');
+  const udpBeacon = `127.255.255.255:${holder.address().port}`;
+  return {
+    description: `UDP, with beacons to ${udpBeacon}`,
+    udp: { udp: '127.0.0.1:0', udpBeacon },
+    close: async () => void holder.close(),
+  };
+}
+
+/** A key for one run, in a file that only this user can read. */
+export function drawKey(): { keyFile: string; close(): Promise<void> } {
+  const folder = mkdtempSync(join(tmpdir(), 'motewise-'));
+  const keyFile = join(folder, 'fleet.key');
+  writeFileSync(keyFile, randomBytes(32).toString('hex'));
+  return { keyFile, close: async () => rmSync(folder, { recursive: true, force: true }) };
 }
 
 /** Every two nodes that share a link, in either direction. */

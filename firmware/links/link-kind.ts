@@ -1,10 +1,24 @@
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import type { Deliver, Log, Transport } from './transport.ts';
 
+/** In an open fleet, where a link tells of the nodes that it can reach. */
+export interface LinkMembership {
+  /** Also to be called for a known node that may have rebooted, or lost sight of this one. */
+  met(id: string): void;
+  parted(id: string): void;
+  /** Whether the node at this address holds one of the agent's link slots. */
+  hasSlot(address: number): boolean;
+  idOf(address: number): string | undefined;
+}
+
 /** What a node gives to each link that it opens. */
 export interface LinkContext {
   fleet: string;
+  id: string;
   ids: readonly string[];
+  fingerprint: number;
+  /** Set in an open fleet. `index` is then an address, and `neighbours` is empty. */
+  membership?: LinkMembership;
   /** The node and its neighbours, by roster index. */
   index: number;
   neighbours: readonly number[];

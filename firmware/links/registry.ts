@@ -4,9 +4,10 @@ import type { NodePlan } from '../../src/solvers/node-plan.ts';
 import type { LinkKind, PlannedLink } from './link-kind.ts';
 import { MQTT } from './mqtt/mqtt-kind.ts';
 import { SERIAL } from './serial/serial-kind.ts';
+import { UDP } from './udp/udp-kind.ts';
 
 /** Every kind of link, in the order in which a node opens them. */
-export const LINK_KINDS: LinkKind<never>[] = [SERIAL, MQTT];
+export const LINK_KINDS: LinkKind<never>[] = [SERIAL, UDP, MQTT];
 
 /** The links that the flags of `motewise node` ask for. Each kind reads its own flags. */
 export function planLinks(flags: object, scenario: Scenario, index: number): PlannedLink[] {

@@ -108,7 +108,9 @@ export class Device {
     const { name: fleet, ids } = this.options.fleet;
     const transport: Transport = await link.open({
       fleet,
+      id: plan.id,
       ids,
+      fingerprint: plan.links.fingerprint,
       index: plan.links.index,
       neighbours: [...this.neighbours.keys()],
       frameBytesMax: this.agent.frameBytesMax,
@@ -162,8 +164,8 @@ export class Device {
       if (via < 0) return;
       if (transport.kind === 'serial') this.neighbours.get(via)?.countMisdirected(address.from, address.to);
     }
-    // The broker's access list vouches for the topic, and so for no other sender than the one it names.
-    if (transport instanceof MqttLink && address && address.from !== via) {
+    // A broker's access list vouches for the topic, and a handshake for the datagram, and so for no other sender.
+    if (transport.kind !== 'serial' && address && address.from !== via) {
       this.misaddressed++;
       return;
     }
@@ -199,9 +201,9 @@ export class Device {
         }),
       ),
       sensorFaults: this.parts.flatMap(({ faults }) => faults ?? []),
-      faults: [...this.router.transports, this.publisher, ...this.neighbours.values(), ...this.parts].flatMap(
-        (part) => part?.fault ?? [],
-      ),
+      faults: [...this.router.transports, this.publisher, ...this.neighbours.values(), ...this.parts]
+        .flatMap((part) => part?.fault ?? [])
+        .concat(this.router.transports.flatMap(({ warnings = [] }) => warnings)),
       counters: {
         iterations: standing.iterations,
         frames,
@@ -223,6 +225,7 @@ export class Device {
   private tell(state: NodeState): void {
     for (const diagnosis of this.neighbours.values()) diagnosis.logChanges();
     this.publisher?.publish(state);
+    for (const transport of this.router.transports) transport.publish?.(state);
     for (const part of this.parts) part.statePublished?.(state);
     this.options.told?.(state);
   }

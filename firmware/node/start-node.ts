@@ -9,7 +9,7 @@ import {
   type HomeAssistantSettings,
   readHomeAssistantFlags,
 } from '../home-assistant/settings.ts';
-import { readSigner } from '../links/frame-key.ts';
+import { type KeyFlags, readSigner } from '../links/frame-key.ts';
 import type { PlannedLink } from '../links/link-kind.ts';
 import type { BrokerFlags } from '../links/mqtt/broker-access.ts';
 import { findNode } from '../links/port-plan.ts';
@@ -22,10 +22,9 @@ import { createStatePrinter, printStateAsJson } from './state-printer.ts';
 import { compileIfBusy } from './v8-tuning.ts';
 
 /** The flags of `motewise node`. Each kind of link declares and reads more. */
-export interface NodeSettings extends BrokerFlags, HomeAssistantFlags {
+export interface NodeSettings extends BrokerFlags, KeyFlags, HomeAssistantFlags {
   id: string;
   solver?: string;
-  keyFile?: string;
   board?: string;
   state?: string;
   record?: string;
@@ -34,7 +33,7 @@ export interface NodeSettings extends BrokerFlags, HomeAssistantFlags {
 
 /** Starts one device. Each optional part is loaded only when it is asked for, since each costs megabytes. */
 export async function startNode(file: string, settings: NodeSettings): Promise<Device> {
-  const sign = readSigner(settings.keyFile);
+  const sign = readSigner(settings);
   const homeAssistant = readHomeAssistantFlags(settings);
   const scenario = await loadApart(file, { solver: settings.solver, only: settings.id });
   const index = findNode(scenario, '--id', settings.id);
@@ -102,7 +101,7 @@ function checkLinks(links: PlannedLink[], { file, ids, plans }: Scenario, index:
   const unlinked = unlinkedNeighbours(plans[index], links).map((neighbour) => ids[neighbour]);
   if (unlinked.length === 0) return;
   const lack = `node ${ids[index]} has no link to ${unlinked.length === 1 ? 'its neighbour' : 'its neighbours'} ${listed(unlinked)}`;
-  const cure = `Give --mqtt URL, --serial ${unlinked[0]}=PATH for a cable, or --serial PATH for a shared bus.`;
+  const cure = `Give --mqtt URL, --udp, --serial ${unlinked[0]}=PATH for a cable, or --serial PATH for a shared bus.`;
   if (links.length === 0) throw new InputError(`${file}: ${lack}. ${cure}`);
   logLine(`warning: ${lack}. ${cure}`);
 }

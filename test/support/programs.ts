@@ -2,7 +2,13 @@ import { accessSync, constants } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { test } from 'vitest';
 
-const PACKAGES = { 'systemd-analyze': 'systemd', mosquitto_passwd: 'mosquitto' };
+const PACKAGES = {
+  'systemd-analyze': 'systemd',
+  mosquitto_passwd: 'mosquitto',
+  ip: 'iproute2',
+  unshare: 'util-linux',
+  nsenter: 'util-linux',
+};
 
 export function findProgram(name) {
   const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];

@@ -143,9 +143,9 @@ test('a tag is the start of the HMAC-SHA-256 of session and frame (RFC 4231, cas
   const file = scratch()('key');
   writeFileSync(file, Buffer.alloc(20, 0x0b));
   const tag = new Uint8Array(8);
-  readSigner(file)(tag, Buffer.from('Hi '), Buffer.from('There, and more'), 5);
+  readSigner({ keyFile: file })(tag, Buffer.from('Hi '), Buffer.from('There, and more'), 5);
   expect(Buffer.from(tag).toString('hex')).toBe('b0344c61d8db3853');
 
   writeFileSync(file, 'short\n');
-  expect(() => readSigner(file)).toThrow('holds 5 bytes');
+  expect(() => readSigner({ keyFile: file })).toThrow('holds 5 bytes');
 });
