@@ -87,10 +87,10 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     document.problem.kind === 'custom' ? PROJECTING_SOLVERS.includes(solver) : parts[0].constrained;
   const { radio } = network;
   const mtu = radio?.mtu ?? document.network.mtu;
-  const radios = radio && radioPlansOf(radio, graph);
   if (radio && document.network.period === undefined) {
     network.periodMs = Math.max(network.periodMs, radioPeriodMs(radio, graph, solver, variables.length));
   }
+  const radios = radio && radioPlansOf(radio, graph, solver, variables.length, network.periodMs);
   const method = [
     solver,
     shared.step,

@@ -21,6 +21,16 @@ test.each(RADIOS.flatMap((radio) => ['newton', 'grp', 'mdng'].map((solver) => [s
   },
 );
 
+test('nodes on rounds do not all send at once', async () => {
+  const network = { radio: { kind: 'lora', spreadingFactor: 7 } };
+  const { frames, collisions } = await runLevels({
+    solver: 'mdng',
+    network,
+    stop: { tolerance: 0, frames: 2000 },
+  });
+  expect(collisions / frames).toBeLessThan(0.15);
+});
+
 test('the airtime follows from the frames and bytes, and only a radio has one', async () => {
   const result = await runLevels({ network: { radio: { kind: 'ieee802154' } } });
   for (const { airtime, frames, bytes } of [result, ...result.nodes]) {

@@ -78,15 +78,36 @@ export function planRadio(section: RadioSection, askedMtu: number | undefined, p
   return { settings: section, mtu, plan: section.kind === 'uart' ? behindSerialPort(bare, mtu) : bare };
 }
 
+/** The airtime of one message of the gossip, round and push solvers, with its fragments' receipt. */
+function messageMsOf({ plan, mtu }: Radio, dimension: number): number {
+  const bytes = HEADER_BYTES + 8 * dimension;
+  return airtimeMs(plan, Math.min(bytes, mtu)) * (bytes > mtu ? Math.ceil(bytes / (mtu - 24)) + 1 : 1);
+}
+
 /** Each node's plan of the radio, which knows how crowded the channel is around that node. */
-export function radioPlansOf({ settings, plan }: Radio, { neighbours }: Graph): RadioPlan[] {
+export function radioPlansOf(
+  radio: Radio,
+  { neighbours }: Graph,
+  solver: SolverName,
+  dimension: number,
+  periodMs: number,
+): RadioPlan[] {
+  const { settings, plan } = radio;
+  // On rounds all nodes send at the same instant, so each spreads its frames over up to half the period.
+  const isInStep = solver !== 'grp' && !TREE_SOLVERS.some((name) => name === solver);
+  const messagesAPeriod = periodMs / messageMsOf(radio, dimension);
   const talkers = neighbours.map((list) => 1 + list.filter(({ incoming }) => incoming).length);
   return neighbours.map((list) => {
     const contenders = list.reduce(
       (most, { index, outgoing }) => Math.max(most, outgoing ? talkers[index] : 1),
       1,
     );
-    return { ...plan, contenders, jitterFrames: settings.kind === 'ieee802154' ? 0 : contenders };
+    const spread = isInStep ? Math.floor(messagesAPeriod / (2 * Math.max(1, list.length))) - 1 : 0;
+    return {
+      ...plan,
+      contenders,
+      jitterFrames: Math.max(spread, settings.kind === 'ieee802154' ? 0 : contenders),
+    };
   });
 }
 
@@ -99,9 +120,6 @@ export function radioPeriodMs(radio: Radio, graph: Graph, solver: SolverName, di
     return Math.ceil((degree + 2) * (airtimeMs(plan, mtu) + airtimeMs(plan, ACK_BYTES)));
   }
   // These solvers send in every period for ever, so the period must keep that within the channel and the duty cycle.
-  const bytes = HEADER_BYTES + 8 * dimension;
-  const messageMs =
-    airtimeMs(plan, Math.min(bytes, mtu)) * (bytes > mtu ? Math.ceil(bytes / (mtu - 24)) + 1 : 1);
-  const nodeMs = messageMs * (solver === 'grp' ? 3 : degree);
+  const nodeMs = messageMsOf(radio, dimension) * (solver === 'grp' ? 3 : degree);
   return Math.ceil(nodeMs * Math.max((degree + 1) / CHANNEL_LOAD, 2 / plan.dutyCycle));
 }
