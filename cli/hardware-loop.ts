@@ -55,6 +55,11 @@ export async function runWithHardware(scenario: Scenario, options: HardwareOptio
     throw new InputError('--hardware: expected ID=PATH or ID=mqtt://HOST, as in 3=/dev/ttyUSB0.');
   }
   const node = findNode(scenario, '--hardware', id);
+  if (node === scenario.loop?.node) {
+    throw new InputError(
+      `--hardware: node ${id} closes the loop, and the simulated plant cannot reach a device.`,
+    );
+  }
   const neighbours = new Set(scenario.plans[node].links.neighbours.map(({ index }) => index));
   if (neighbours.size === 0) throw new InputError(`--hardware: node ${id} has no neighbour to simulate.`);
 

@@ -42,6 +42,10 @@ export interface Agent {
   receive(now: number, frame: Uint8Array): void;
   /** Adds a row to the window of a scenario with `samples`. False if the rules for rows leave it out. */
   addSample(now: number, features: readonly number[], target: number | string): boolean;
+  /** With `problem.loop`, at its node: what to apply to the plant now. Any call may change it. */
+  readonly input: number[] | undefined;
+  /** Gives that node the plant's state. Call it every `loop.every` seconds. */
+  measure(now: number, state: readonly number[]): void;
   /** Learns the constraint a·x ≤ b, in a scenario with `problem.revealed`. */
   reveal(now: number, a: readonly number[], b: number): void;
 }
@@ -126,6 +130,15 @@ export function startAgent(scenario: Scenario, index: number, options: AgentOpti
       });
       // The core refuses a row that is not finite.
       return call(now, (ms) => agent.addSample(ms, row.slice(0, -1), row[features.length]));
+    },
+    get input() {
+      return agent.loop && scenario.loop?.node === index ? Array.from(agent.loop.input) : undefined;
+    },
+    measure(now, state) {
+      if (scenario.loop?.node !== index)
+        throw new InputError(`node ${quote(plan.id)} is not the problem.loop.node of ${scenario.file}.`);
+      insistOnLength('state', state, scenario.loop.plan.initial.length);
+      if (!call(now, (ms) => agent.measure(ms, state))) throw new InputError('the state must be finite.');
     },
     reveal(now, a, b) {
       if (!plan.problem.revealedMax) {

@@ -22,7 +22,8 @@ export function register(program: Command): void {
   for (const kind of LINK_KINDS) addKindFlags(command, kind);
   command.option('--air-rate <rate>', 'bits a second that the radio behind a port carries', parseBitRate);
   addKeyFlags(addLinkFlags(command))
-    .option('--board <path>', 'the serial port of a Firmata board with the sensors')
+    .option('--board <path>', 'the serial port of a Firmata board with the sensors or outputs')
+    .option('--dry-run', 'print what the outputs would send, and send nothing')
     .option('--state <directory>', 'keep checkpoints here, and resume from them')
     .option('--record <file>', 'log every input, for `motewise replay`')
     .option('--home-assistant [prefix]', 'announce the node by MQTT discovery (prefix: homeassistant)')

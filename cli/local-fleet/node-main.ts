@@ -60,6 +60,11 @@ function viewOf({ agent, radio }: Device): NodeView {
   showAgent(view, agent);
   return {
     ...view,
+    loop: agent.loop && {
+      input: agent.loop.input,
+      safeCause: agent.loop.safeCause,
+      answers: agent.loop.answers,
+    },
     frames,
     bytes,
     airtimeMs: radio?.queue.airtimeMs ?? 0,
@@ -76,6 +81,8 @@ function obey(order: Order, node: Device, faults: Faults): void {
     faults.apply(order.event);
   } else if (order.kind === 'sample') {
     node.addSample(order.features, order.target);
+  } else if (order.kind === 'measure') {
+    node.measure(order.state);
   } else {
     const die = (): void => void process.kill(process.pid, 'SIGKILL');
     report({ kind: 'view', view: viewOf(node) }, order.kind === 'crash' ? die : undefined);

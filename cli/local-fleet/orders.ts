@@ -27,6 +27,7 @@ export type Order =
   | { kind: 'start'; originMs: number }
   | { kind: 'event'; event: NetworkEvent }
   | { kind: 'sample'; features: Float64Array; target: number }
+  | { kind: 'measure'; state: Float64Array }
   /** Both are answered with a view; after `crash` the process kills itself, so that every frame is counted. */
   | { kind: 'look' | 'crash' };
 

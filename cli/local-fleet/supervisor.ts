@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Log } from '../../firmware/links/transport.ts';
 import type { NodeState } from '../../firmware/node/node-state.ts';
 import { Judge } from '../../src/harness/judge.ts';
+import { limitReached, totalsOf } from '../../src/harness/limits.ts';
 import type { NodeView } from '../../src/harness/node-view.ts';
 import type { Result } from '../../src/harness/result.ts';
 import { Script } from '../../src/harness/script.ts';
@@ -76,14 +77,22 @@ export class Supervisor {
         apply: (event) => this.queue(() => this.apply(event)),
         feed: (node, features, target) =>
           this.queue(() => this.nodes[node].process.send({ kind: 'sample', features, target })),
+        measure: (node, state) => this.queue(() => this.nodes[node].process.send({ kind: 'measure', state })),
         views: () => this.views,
       });
       await this.chores;
       await Promise.all(this.processes.map((process) => process.look()));
       if (this.failure && !signal.aborted) throw this.failure;
       const { views } = this;
-      const status = this.judge.verdict(now, views);
-      if (status) return this.judge.result(status, now, views, this.options.seed);
+      const { plant } = script;
+      plant?.follow(this.now, plant.node, views[plant.node].up ? views[plant.node].loop : undefined);
+      const isLooping =
+        plant && !limitReached(this.scenario.stop, now, totalsOf(this.scenario.solver, views));
+      const status = isLooping ? plant.status : this.judge.verdict(now, views);
+      if (status) {
+        const result = this.judge.result(status, now, views, this.options.seed);
+        return plant?.report(result) ?? result;
+      }
       await sleep(Math.max(0, Math.min(LOOK_MS, script.dueMs() - this.now)));
     }
     return undefined;

@@ -23,6 +23,10 @@ export interface Part {
   readonly faults?: NodeState['sensorFaults'];
   readonly leftOut?: number;
   statePublished?(state: NodeState): void;
+  /** Called after every call of the agent. */
+  agentActed?(): void;
+  /** Makes a device safe. It is awaited before any part or link closes. */
+  fallBack?(): Promise<void>;
   close?(): void | Promise<void>;
 }
 
@@ -84,7 +88,10 @@ export class Device {
       () => this.state(),
       (state) => this.tell(state),
     );
-    this.loop = new AgentLoop(this.radio ?? this.agent, clockRate, () => this.pacer.stir());
+    this.loop = new AgentLoop(this.radio ?? this.agent, clockRate, () => {
+      for (const part of this.parts) part.agentActed?.();
+      this.pacer.stir();
+    });
   }
 
   /** For links and parts: what they log is a change of their faults, which the state shows. */
@@ -141,6 +148,17 @@ export class Device {
     });
   }
 
+  measure(state: ArrayLike<number>): void {
+    this.loop.feed((now) => {
+      if (this.agent.measure(now, state)) this.samples++;
+    });
+  }
+
+  /** Lets the agent do what is due, without waiting for its timer. */
+  catchUp(): void {
+    this.loop.feed((now) => this.agent.tick(now));
+  }
+
   start(): void {
     this.loop.start();
   }
@@ -148,6 +166,7 @@ export class Device {
   async close(): Promise<void> {
     this.loop.stop();
     this.pacer.stop();
+    await Promise.allSettled(this.parts.map((part) => part.fallBack?.()));
     // A checkpoint matters more than a goodbye, so the parts go first.
     await Promise.allSettled(this.parts.map((part) => part.close?.()));
     await Promise.all(this.router.transports.map((transport) => transport.close()));
@@ -178,7 +197,7 @@ export class Device {
 
   private state(): NodeState {
     const { variables, ids } = this.options.fleet;
-    const { standing, parent, counters } = this.agent;
+    const { standing, parent, counters, loop } = this.agent;
     const { frames, bytes, received, damaged, foreign, stale } = counters;
     return {
       version: 1,
@@ -216,6 +235,7 @@ export class Device {
         leftOut: this.parts.reduce((sum, { leftOut = 0 }) => sum + leftOut, 0),
       },
       airtime: this.radio?.state(this.loop.now),
+      loop: loop && this.samples > 0 ? { input: Array.from(loop.input), safe: loop.safeCause } : undefined,
       boot: this.boot,
       uptime: Math.round((performance.now() - this.bornAt) / 1000),
       heartbeat: HEARTBEAT_S,

@@ -1,3 +1,4 @@
+import type { SafeCause } from '../../src/runtime/loop-status.ts';
 import type { NodeStatus } from '../../src/runtime/status.ts';
 
 /** The longest that a live node goes without publishing its state. */
@@ -47,6 +48,8 @@ export interface NodeState {
    * `limited` is true while the duty cycle holds frames back.
    */
   airtime?: { total: number; used: number; allowance: number; limited: boolean };
+  /** At the node that closes a loop: the input that it applies, and why that is the safe one, if it is. */
+  loop?: { input: number[]; safe?: SafeCause };
   /** Random, and new at every start of the process. */
   boot: string;
   /** Seconds since that start, on a monotonic clock. */

@@ -15,6 +15,7 @@ import type { BrokerFlags } from '../links/mqtt/broker-access.ts';
 import { findNode } from '../links/port-plan.ts';
 import { pacedByLinks, planLinks, unlinkedNeighbours } from '../links/registry.ts';
 import type { Log } from '../links/transport.ts';
+import type { BoardDriver } from '../sensors/board-readings.ts';
 import { Device, type DeviceOptions, type Part } from './device.ts';
 import { loadApart } from './load-apart.ts';
 import { logLine, standardError, standardOutput } from './standard-streams.ts';
@@ -29,6 +30,7 @@ export interface NodeSettings extends BrokerFlags, KeyFlags, HomeAssistantFlags 
   state?: string;
   record?: string;
   json?: boolean;
+  dryRun?: boolean;
 }
 
 /** Starts one device. Each optional part is loaded only when it is asked for, since each costs megabytes. */
@@ -38,7 +40,7 @@ export async function startNode(file: string, settings: NodeSettings): Promise<D
   const scenario = await loadApart(file, { solver: settings.solver, only: settings.id });
   const index = findNode(scenario, '--id', settings.id);
   const links = planLinks(settings, scenario, index);
-  checkSettings(settings, scenario);
+  checkSettings(settings, scenario, index);
   checkLinks(links, scenario, index);
   scenario.plans[index] = pacedByLinks(scenario.plans[index], links);
   for (const warning of scenario.warnings) logLine(`warning: ${warning}`);
@@ -54,7 +56,9 @@ export async function startNode(file: string, settings: NodeSettings): Promise<D
       return recorder.agent;
     };
   }
-  const told = settings.json ? printStateAsJson : createStatePrinter();
+  const told = settings.json
+    ? printStateAsJson
+    : createStatePrinter(printsCommands(scenario, index) ? standardError : standardOutput);
   const device = new Device({
     fleet: scenario,
     plan: scenario.plans[index],
@@ -72,27 +76,46 @@ export async function startNode(file: string, settings: NodeSettings): Promise<D
     throw error;
   }
   logLine(`node ${settings.id} of ${scenario.name} runs ${scenario.solver}`);
-  reportStreamFaults(device, settings);
+  reportStreamFaults(device, settings.json || printsCommands(scenario, index));
   compileIfBusy(scenario.plans[index], device.agent.arenaBytes);
   device.start();
   return device;
 }
 
+/** Standard output then carries nothing else. */
+function printsCommands({ outputs }: Scenario, index: number): boolean {
+  return outputs?.[index].some(({ kind }) => kind === 'stdout') ?? false;
+}
+
 /** The state shows the faults of both standard streams, and each stream tells of the other's. */
-function reportStreamFaults(device: Device, { json }: NodeSettings): void {
+function reportStreamFaults(device: Device, isOutputTaken: boolean): void {
   device.addPart(standardOutput);
   device.addPart(standardError);
   standardOutput.log = device.log;
   standardError.log = (line) => {
     device.log(line);
-    if (!json) standardOutput.printLine(line);
+    if (!isOutputTaken) standardOutput.printLine(line);
   };
-  if (standardError.fault && !json) standardOutput.printLine(standardError.fault);
+  if (standardError.fault && !isOutputTaken) standardOutput.printLine(standardError.fault);
 }
 
-function checkSettings({ mqtt, board, homeAssistant }: NodeSettings, scenario: Scenario): void {
+function checkSettings(
+  { id, mqtt, board, homeAssistant, json, dryRun }: NodeSettings,
+  scenario: Scenario,
+  index: number,
+): void {
+  const outputs = scenario.outputs?.[index] ?? [];
+  if (dryRun && outputs.length === 0)
+    logLine(`warning: --dry-run has no effect, as node ${id} has no outputs`);
+  if (json && !dryRun && printsCommands(scenario, index))
+    throw new InputError(`--json: node ${id} prints its commands on standard output, and the two would mix.`);
   if (homeAssistant && mqtt === undefined) throw new InputError('--home-assistant needs --mqtt URL.');
-  if (board !== undefined && !scenario.samples) {
+  if (
+    board !== undefined &&
+    !scenario.samples &&
+    scenario.loop?.node !== index &&
+    !outputs.some((output) => 'pin' in output)
+  ) {
     throw new InputError(`--board: ${scenario.file} has no "samples" section to say what the board reads.`);
   }
 }
@@ -132,13 +155,16 @@ async function rememberAirtime(
 
 async function equip(
   device: Device,
-  { id, state, board }: NodeSettings,
+  settings: NodeSettings,
   scenario: Scenario,
   index: number,
   links: PlannedLink[],
   homeAssistant: HomeAssistantSettings | undefined,
 ): Promise<void> {
-  const { name: fleet, variables, samples } = scenario;
+  const { id, state } = settings;
+  const { name: fleet, variables } = scenario;
+  const loop = scenario.loop?.node === index ? scenario.loop : undefined;
+  const samples = loop?.readings ?? scenario.samples;
   // The device's own log also publishes the state, which would show no fault while it has no links.
   let log = logLine;
   if (state !== undefined) {
@@ -157,9 +183,21 @@ async function equip(
     const { serveHomeAssistant } = await import('../home-assistant/home-assistant.ts');
     device.addPart(serveHomeAssistant(broker, { ...homeAssistant, fleet, id, variables }, log));
   }
+  const isWired = [...(samples?.sources.values() ?? [])].some(({ kind }) => kind !== 'topic');
+  let driver: BoardDriver | undefined;
+  if (scenario.outputs?.[index].length) {
+    const { startOutputs } = await import('../outputs/start-outputs.ts');
+    driver = await startOutputs(device, settings, scenario, index, isWired);
+  }
   if (samples) {
     const { startSampler } = await import('../sensors/sampler.ts');
-    const add = (features: number[], target: number): void => device.addSample(features, target);
-    device.addPart(await startSampler({ samples, id, board, client, input: () => process.stdin, log, add }));
+    const add = (features: number[], target: number): void =>
+      loop ? device.measure([...features, target]) : device.addSample(features, target);
+    // A board that has outputs and no sensor is theirs alone.
+    const board = driver && !isWired ? undefined : settings.board;
+    const key = loop ? 'problem.loop' : 'samples';
+    device.addPart(
+      await startSampler({ samples, key, id, board, driver, client, input: () => process.stdin, log, add }),
+    );
   }
 }

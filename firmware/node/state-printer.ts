@@ -27,7 +27,7 @@ function describeEstimate({ status, variables, x }: NodeState): string {
 }
 
 /** Prints a line for each new verdict, and now and then for an estimate that has moved. */
-export function createStatePrinter(): (state: NodeState) => void {
+export function createStatePrinter(stream: { printLine(line: string): void }): (state: NodeState) => void {
   let verdict = '';
   let line = '';
   let printedAt = performance.now();
@@ -39,6 +39,6 @@ export function createStatePrinter(): (state: NodeState) => void {
     if (next === line) return;
     line = next;
     printedAt = performance.now();
-    standardOutput.printLine(printable(line));
+    stream.printLine(printable(line));
   };
 }

@@ -14,10 +14,23 @@ export interface BoardJob {
   intervalMs: number;
 }
 
+/** Something else on the board, that sets pins. */
+export interface BoardDriver {
+  /** The board has been reset. `pinModes` lists the Firmata modes of each pin. */
+  ready(board: { pinModes: number[][]; write(bytes: Buffer, done: () => void): void }): void;
+  lost(reason: string): void;
+}
+
+export interface BoardPort {
+  path: string;
+  baud: number;
+  driver?: BoardDriver;
+}
+
 /** What the worker says. A `source` is a place in `BoardJob.sources`. */
 export type BoardNews =
   | { kind: 'write'; bytes: Uint8Array }
-  | { kind: 'ready' }
+  | { kind: 'ready'; pinModes: number[][] }
   | { kind: 'reading'; source: number; reading: unknown }
   | { kind: 'fault'; source: number; fault: string };
 
@@ -28,6 +41,7 @@ export type BoardNews =
 export class BoardReadings {
   private readonly path: string;
   private readonly baud: number;
+  private readonly driver: BoardDriver | undefined;
   private readonly job: BoardJob;
   private readonly sensors: Sensor[];
   private readonly log: Log;
@@ -39,9 +53,10 @@ export class BoardReadings {
   private watchdog: NodeJS.Timeout | undefined;
 
   /** `sensors` go with `job.sources`. */
-  constructor({ path, baud }: { path: string; baud: number }, job: BoardJob, sensors: Sensor[], log: Log) {
+  constructor({ path, baud, driver }: BoardPort, job: BoardJob, sensors: Sensor[], log: Log) {
     this.path = path;
     this.baud = baud;
+    this.driver = driver;
     this.job = job;
     this.sensors = sensors;
     this.log = log;
@@ -52,6 +67,7 @@ export class BoardReadings {
       lost: (reason) => {
         if (this.hasRead) this.isAnnounced = this.hasRead = false;
         void this.stopWorker();
+        driver?.lost(`at ${path} ${reason}`);
         for (const sensor of sensors) sensor.fail(`cannot be read: the board at ${path} ${reason}`);
       },
     });
@@ -78,6 +94,7 @@ export class BoardReadings {
         isReady = true;
         if (!this.isAnnounced) this.log(`the board at ${this.path} is ready`);
         this.isAnnounced = true;
+        this.driver?.ready({ pinModes: news.pinModes, write: (bytes, done) => this.port.write(bytes, done) });
         return;
       }
       if (news.kind === 'fault') return this.sensors[news.source].fail(news.fault);
@@ -93,7 +110,8 @@ export class BoardReadings {
         this.port.reopen(
           `does not answer; it needs StandardFirmata or ConfigurableFirmata, at the ${this.baud} baud of samples.baud`,
         );
-      else if (heard.size < this.sensors.length) this.restart();
+      // Setting up afresh resets the pins, so a board that drives some is left alone while any sensor speaks.
+      else if (heard.size < Math.min(this.sensors.length, this.driver ? 1 : Infinity)) this.restart();
       heard.clear();
     }, SILENCE_MS_MAX);
   }

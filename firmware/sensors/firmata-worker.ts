@@ -28,6 +28,6 @@ io.setMaxListeners(0).once('ready', () => {
   });
   io.reset();
   io.setSamplingInterval(job.intervalMs);
-  tell({ kind: 'ready' });
+  tell({ kind: 'ready', pinModes: io.pins.map((pin) => Object(pin).supportedModes) });
   followColumns(io, job, tell);
 });

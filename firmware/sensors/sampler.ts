@@ -7,7 +7,7 @@ import { printable, quote, suggest } from '../../src/scenario/wording.ts';
 import { isPlainTopic } from '../links/mqtt/subscribing.ts';
 import type { Log } from '../links/transport.ts';
 import type { NodeState } from '../node/node-state.ts';
-import type { BoardSource } from './board-readings.ts';
+import type { BoardDriver, BoardSource } from './board-readings.ts';
 import { Sensor } from './sensor.ts';
 import { SensorLog } from './sensor-log.ts';
 import type { TopicColumn } from './topic-readings.ts';
@@ -30,6 +30,10 @@ export interface SamplerOptions {
   id: string;
   /** The path of a Firmata board. */
   board?: string;
+  /** Sets pins on that board. */
+  driver?: BoardDriver;
+  /** Where the scenario lists the columns, for messages. */
+  key?: string;
   client?: MqttClient;
   /** Called only if some column has no source. */
   input(): Readable;
@@ -67,7 +71,7 @@ class Sampler {
   }
 
   async start(): Promise<void> {
-    const { samples, board, client, input, log } = this.options;
+    const { samples, board, driver, client, input, log, key = 'samples' } = this.options;
     if (client && this.topics.length > 0) {
       const { followTopics } = await import('./topic-readings.ts');
       followTopics(client, this.topics);
@@ -83,14 +87,14 @@ class Sampler {
     }
     if (board !== undefined) {
       if (wired.length === 0)
-        throw new InputError('--board: no column of samples.columns has a pin or a device.');
+        throw new InputError(`--board: no column of ${key}.columns has a pin or a device.`);
       const { BoardReadings } = await import('./board-readings.ts');
       const intervalMs = Math.min(
         Math.max(samples.everyMs >> 2, BOARD_INTERVAL_MS_MIN),
         BOARD_INTERVAL_MS_MAX,
       );
       const readings = new BoardReadings(
-        { path: board, baud: samples.baud },
+        { path: board, baud: samples.baud, driver },
         { sources, intervalMs },
         wired,
         log,
@@ -134,8 +138,8 @@ class Sampler {
   }
 
   private sensorFor(column: string, source: SampleSource | undefined): Sensor {
-    const { samples, board, client, log } = this.options;
-    const place = `samples.columns.${printable(column)}`;
+    const { samples, board, client, log, key = 'samples' } = this.options;
+    const place = `${key}.columns.${printable(column)}`;
     const warn = (warning: string): void => log(`warning: ${warning}`);
     const live = new LiveColumn(samples, samples.columns.indexOf(column), {
       scale: source?.scale,

@@ -115,7 +115,8 @@ export class Simulation implements Stage, MediumPort {
 
   /** Ends the run where it stands, if it has not ended. */
   result(): Result {
-    const result = this.judge.result(this.status ?? this.stop(), this.now, this.views(), this.options.seed);
+    const judged = this.judge.result(this.status ?? this.stop(), this.now, this.views(), this.options.seed);
+    const result = this.script.plant?.report(judged) ?? judged;
     const { collisions } = this.medium;
     return collisions === undefined ? result : { ...result, collisions };
   }
@@ -133,6 +134,7 @@ export class Simulation implements Stage, MediumPort {
       this.nodes[event.node].crash();
       this.medium.reset(this.now, event.node);
       this.wheel.cancel(event.node);
+      this.script.plant?.follow(this.now, event.node, undefined);
       this.options.log?.note(this.now, event.node, 'down', this.liveViews[event.node].x);
     } else if (event.kind === 'restart') {
       this.medium.reset(this.now, event.node);
@@ -144,6 +146,13 @@ export class Simulation implements Stage, MediumPort {
     const { agent } = this.nodes[node];
     if (agent === undefined) return;
     agent.addSample(this.nodes[node].clockAt(this.now), features, target);
+    this.follow(node, agent, 0);
+  }
+
+  measure(node: number, state: Float64Array): void {
+    const { agent } = this.nodes[node];
+    if (agent === undefined) return;
+    agent.measure(this.nodes[node].clockAt(this.now), state);
     this.follow(node, agent, 0);
   }
 
@@ -250,6 +259,7 @@ export class Simulation implements Stage, MediumPort {
       this.iterations = Math.max(this.iterations, standing.iterations);
     }
 
+    this.script.plant?.follow(this.now, node, agent.loop);
     this.options.watch?.(this.now, node, agent);
     this.options.log?.note(this.now, node, standing.status, standing.x);
     if (standing.status !== view.status || standing.memberDigest !== view.memberDigest) {
@@ -263,7 +273,8 @@ export class Simulation implements Stage, MediumPort {
   // Estimates change at every step and the judge passes over them all, so it is asked about once a step a node.
   private judgeNow(): void {
     this.stepsUntilJudged = this.nodes.length;
-    this.status ??= this.judge.settled(this.now, this.liveViews);
+    const { plant } = this.script;
+    this.status ??= plant ? plant.status : this.judge.settled(this.now, this.liveViews);
   }
 
   private checkProgress(): void {

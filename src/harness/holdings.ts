@@ -14,6 +14,8 @@ export class Holdings {
   /** With samples, each node's latest rows: the features, then the target. */
   private readonly windows: number[][][];
   private readonly problems: (LocalProblem | undefined)[] = [];
+  /** In closed loop, the state that was last measured. */
+  private measured: number[] | undefined;
   private optima = new WeakMap<number[], Optimum>();
   private knownScale: number | undefined;
   private readonly gradient: Vector;
@@ -29,6 +31,11 @@ export class Holdings {
     window.push([...Array.from(features), target]);
     if (window.length > (this.scenario.samples?.window ?? 0)) window.shift();
     this.changed(node);
+  }
+
+  measure(state: Vector): void {
+    this.measured = Array.from(state);
+    for (const node of this.scenario.ids.keys()) this.changed(node);
   }
 
   /** A restart empties a node's window. */
@@ -93,7 +100,8 @@ export class Holdings {
 
   private planOf(node: number): ProblemPlan {
     const plan = this.scenario.plans[node].problem;
-    const { cost } = plan;
+    const { cost, loop } = plan;
+    if (loop && this.measured) return { ...plan, loop: { ...loop, initial: this.measured } };
     if (!this.scenario.samples || (cost.kind !== 'fit' && cost.kind !== 'locate')) return plan;
     return {
       ...plan,

@@ -1,4 +1,5 @@
 import type { Agent } from '../runtime/agent.ts';
+import type { LoopStatus } from '../runtime/loop-status.ts';
 import type { NodeStatus } from '../runtime/status.ts';
 
 /** What an observer knows of one node, whether that is an object in the simulator or a process. */
@@ -12,6 +13,8 @@ export interface NodeView {
   digits: number;
   /** The roster index of its parent in the tree, or −1. */
   parent: number;
+  /** In closed loop. */
+  loop: LoopStatus | undefined;
   /** These five are totals over all of the node's boots. */
   iterations: number;
   gradients: number;
@@ -31,6 +34,7 @@ export function blankView(dimension: number): NodeView {
     named: [],
     digits: -1,
     parent: -1,
+    loop: undefined,
     iterations: 0,
     gradients: 0,
     frames: 0,
@@ -40,13 +44,14 @@ export function blankView(dimension: number): NodeView {
 }
 
 /** Shows what the agent believes, and leaves the totals alone. `view.x` becomes the agent's own array. */
-export function showAgent(view: NodeView, { standing, parent }: Agent): void {
+export function showAgent(view: NodeView, { standing, parent, loop }: Agent): void {
   view.x = standing.x;
   view.status = standing.status;
   view.members = standing.members;
   view.memberDigest = standing.memberDigest;
   view.digits = standing.digits;
   view.parent = parent;
+  view.loop = loop;
   if (view.named.length + standing.namedCount > 0) {
     view.named = Array.from(standing.named.subarray(0, standing.namedCount));
   }

@@ -13,6 +13,19 @@ export interface NodeResult {
   airtime?: number;
 }
 
+/** The course of a closed loop. */
+export interface LoopResult {
+  names: string[];
+  /** At the start, and after each step. */
+  states: number[][];
+  /** The mean over each step of what was applied. */
+  inputs: number[][];
+  /** The steps, counted from 0, in which no plan's input came, or it was withdrawn. */
+  safeSteps: number[];
+  /** The seconds from a measurement to its input. */
+  delay?: { mean: number; worst: number };
+}
+
 /** What `sim --json` and `up --json` print. */
 export interface Result {
   status: FleetStatus;
@@ -40,6 +53,8 @@ export interface Result {
   warnings: string[];
   /** With `budget`, where the solver can tell: how many leading digits of the answer it trusts. */
   digits?: number;
+  /** With `problem.loop`. */
+  loop?: LoopResult;
   /** For `grp`. */
   lambda?: number;
   /** With `problem.test`: the share of labels that the answer gets right, or its root-mean-square error. */

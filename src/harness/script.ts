@@ -1,5 +1,6 @@
 import { Random } from '../math/random.ts';
 import type { NetworkEvent, Scenario } from '../scenario/scenario.ts';
+import { Plant } from './closed-loop/plant.ts';
 import type { Judge } from './judge.ts';
 import type { NodeView } from './node-view.ts';
 
@@ -13,6 +14,8 @@ export interface Stage {
   apply(event: NetworkEvent): void;
   /** Also called for a node that is down, which misses the row. */
   feed(node: number, features: Float64Array, target: number): void;
+  /** Gives the plant's state to the node that closes the loop, if that is up. */
+  measure(node: number, state: Float64Array): void;
   views(): readonly NodeView[];
 }
 
@@ -33,6 +36,8 @@ function drawLateBoots({ ids, network }: Scenario, seed: number): (Cue & { kind:
 export class Script {
   /** The nodes that are down at time 0. The stage starts all others itself. */
   readonly lateNodes: ReadonlySet<number>;
+  /** In closed loop. It says when the run is over, in place of the judge. */
+  readonly plant: Plant | undefined;
   /** In order of time. */
   private readonly cues: Cue[];
   private readonly scenario: Scenario;
@@ -44,6 +49,7 @@ export class Script {
   constructor(scenario: Scenario, judge: Judge, seed: number) {
     this.scenario = scenario;
     this.judge = judge;
+    this.plant = scenario.loop && new Plant(scenario.loop, seed);
     this.rowCount = judge.replayedRows;
     const { events } = scenario.network;
     const drawn = drawLateBoots(scenario, seed);
@@ -59,13 +65,15 @@ export class Script {
 
   /** The whole millisecond at which `play` next has something to do; infinite when all is played. */
   dueMs(): number {
-    return Math.ceil(Math.min(this.eventMs(), this.rowMs()));
+    return Math.ceil(Math.min(this.eventMs(), this.rowMs(), this.plant?.dueMs ?? Infinity));
   }
 
   /** Plays all that is due by `nowMs`. An event comes before the rows of the same instant. */
   play(nowMs: number, stage: Stage): void {
     while (this.dueMs() <= nowMs) {
-      if (this.rowMs() < this.eventMs()) {
+      if (this.plant && this.plant.dueMs < this.eventMs()) {
+        this.playStep(nowMs, this.plant, stage);
+      } else if (this.rowMs() < this.eventMs()) {
         this.playRow(stage);
       } else {
         const cue = this.cues[this.nextEvent++];
@@ -83,6 +91,13 @@ export class Script {
   private rowMs(): number {
     const { samples } = this.scenario;
     return samples && this.nextRow < this.rowCount ? this.nextRow * samples.everyMs : Infinity;
+  }
+
+  private playStep(nowMs: number, plant: Plant, stage: Stage): void {
+    const state = plant.step(nowMs, stage.views()[plant.node]);
+    if (!state) return;
+    stage.measure(plant.node, state);
+    this.judge.holdings.measure(state);
   }
 
   private playRow(stage: Stage): void {

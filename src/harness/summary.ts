@@ -3,7 +3,7 @@ import type { Scenario } from '../scenario/scenario.ts';
 import { counted, grouped, printable } from '../scenario/wording.ts';
 import { meanOf } from './estimates.ts';
 import { byteSize, duration, numeral, percent } from './numerals.ts';
-import type { Result } from './result.ts';
+import type { LoopResult, Result } from './result.ts';
 import { airtimeText, shippingText } from './traffic-text.ts';
 
 const VARIABLES_SHOWN_MAX = 20;
@@ -40,7 +40,20 @@ function digitsFor(answer: Float64Array): number {
   return Math.min(15, Math.max(7, Math.ceil(Math.log10(largest(answer))) + 3));
 }
 
+function loopLines({ names, states }: LoopResult): string[] {
+  const rows = names.slice(0, VARIABLES_SHOWN_MAX).map((name, i): Row => {
+    const course = states.map((state) => state[i]);
+    const [least, most] = [Math.min, Math.max].map((pick) => course.reduce((a, b) => pick(a, b)));
+    const [first, last, low, high] = [course[0], course[course.length - 1], least, most].map((value) =>
+      numeral(value, 4),
+    );
+    return [name, `from ${first} to ${last}, and always between ${low} and ${high}`];
+  });
+  return table(rows);
+}
+
 function answerLines(result: Result): string[] {
+  if (result.loop) return loopLines(result.loop);
   if (!hasAnswer(result)) return [];
   const { variables } = result;
   const estimates = result.nodes
@@ -85,6 +98,12 @@ function factRows(result: Result): Row[] {
       `node ${busiest.id}: ${counted(busiest.frames, 'frame')}, ${byteSize(busiest.bytes)}`,
     ]);
   }
+  const delay = result.loop?.delay;
+  if (delay)
+    rows.push([
+      'delay',
+      `${duration(delay.mean)} from measurement to input, ${duration(delay.worst)} at worst`,
+    ]);
   if (result.airtime !== undefined) rows.push(['airtime', airtimeText(result)]);
   if (result.shipping) rows.push(['shipping', shippingText(result, result.shipping)]);
   if (!hasAnswer(result)) return rows;

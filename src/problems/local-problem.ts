@@ -1,4 +1,5 @@
 import type { Arena } from '../math/arena.ts';
+import type { Vector } from '../math/vector.ts';
 import { ConstraintSet } from './constraints/constraint-set.ts';
 import { ControlCost } from './costs/control-cost.ts';
 import { CustomCost } from './costs/custom-cost.ts';
@@ -14,14 +15,17 @@ export class LocalProblem implements Problem {
   readonly dimension: number;
   readonly cost: Cost & { evaluations: number };
   readonly constraints: ConstraintSet;
+  /** In closed loop, the plant's state in the present solve. Otherwise it is empty. */
+  readonly measured: Vector;
   readonly window: SampleWindow | undefined;
 
   constructor(arena: Arena, plan: ProblemPlan) {
     const { cost, dimension } = plan;
     this.dimension = dimension;
-    this.constraints = new ConstraintSet(arena, plan);
+    this.measured = arena.floatsFrom(plan.loop?.initial ?? []);
+    this.constraints = new ConstraintSet(arena, plan, this.measured);
     this.window = undefined;
-    if (cost.kind === 'control') this.cost = new ControlCost(arena, cost, dimension);
+    if (cost.kind === 'control') this.cost = new ControlCost(arena, cost, dimension, this.measured);
     else if (cost.kind === 'custom') this.cost = new CustomCost(dimension, cost.problem.cost);
     else if (cost.kind === 'none') this.cost = new CustomCost(dimension);
     else if (cost.kind === 'locate') {

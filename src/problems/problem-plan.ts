@@ -59,6 +59,8 @@ export interface ControlPlan {
   dynamics: Dynamics;
   /** Left out for a node that only relays, and pays nothing. */
   target?: number[];
+  /** Left out, each entry of the state weighs 1. */
+  stateWeights?: number[];
   linearEffort: number;
   quadraticEffort: number;
 }
@@ -79,7 +81,24 @@ export type ConstraintPlan =
   | { kind: 'ball'; center: number[]; radius: number }
   /** A row is a, and its target b. */
   | { kind: 'halfspaces'; rows: DenseRows }
-  | { kind: 'terminal'; dynamics: Dynamics; a: number[]; b: number; spread: number };
+  | { kind: 'terminal'; dynamics: Dynamics; a: number[]; b: number; spread: number }
+  /** Bounds on each of s(1) … s(T). */
+  | { kind: 'states'; dynamics: Dynamics; lower: number[]; upper: number[] };
+
+/** Control in closed loop. */
+export interface LoopPlan {
+  /** The state for which the problem stands, until one is measured. */
+  initial: number[];
+  everyMs: number;
+  /** How long after a measurement its answer may come. */
+  withinMs: number;
+  /** The input while there is no answer. */
+  safe: number[];
+  /** An error of this size in an input does nothing. A plant at rest needs inputs of 0, which have no digits to trust. */
+  negligible: number;
+  /** The whole fleet if some constraint is not known to all, since an answer for a part might break it. */
+  membersMin: number;
+}
 
 /** One node's part of the problem. */
 export interface ProblemPlan {
@@ -90,4 +109,5 @@ export interface ProblemPlan {
   constrained: boolean;
   /** Room for halfspaces that the host reveals later; when it is full, the oldest is forgotten. */
   revealedMax?: number;
+  loop?: LoopPlan;
 }

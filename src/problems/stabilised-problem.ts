@@ -4,7 +4,8 @@ import { ConstraintSet } from './constraints/constraint-set.ts';
 import { BEND, cutLength, WorstCuts } from './constraints/cuts.ts';
 import { normalise } from './constraints/halfspace.ts';
 import { ControlCost } from './costs/control-cost.ts';
-import { stabilised, unroll } from './costs/dynamics.ts';
+import { constantOf, stabilised, unroll } from './costs/dynamics.ts';
+import type { LocalProblem } from './local-problem.ts';
 import type { CutSource, Problem } from './problem.ts';
 import type { ControlPlan, ProblemPlan } from './problem-plan.ts';
 
@@ -19,38 +20,47 @@ export class StabilisedProblem implements Problem, CutSource {
   readonly inputs: Vector;
   /** A bound on how much an error in y grows in the inputs. */
   readonly gain: number;
-  /** A row for each input: its coefficients on y, then its constant. */
+  /** The rows of `unroll` for the inputs. */
   private readonly map: Vector;
+  private readonly rowLength: number;
+  private readonly measured: Vector;
   /** Limits on the state are written afresh, since in the inputs they have lost their digits. */
   private readonly stateLimits: ConstraintSet;
   private readonly inputCuts: WorstCuts;
 
-  constructor(arena: Arena, plan: ProblemPlan, control: ControlPlan, original: ConstraintSet) {
+  constructor(
+    arena: Arena,
+    plan: ProblemPlan,
+    control: ControlPlan,
+    { constraints: original, measured }: LocalProblem,
+  ) {
     const { dimension } = plan;
+    this.measured = measured;
+    this.rowLength = dimension + measured.length + 1;
     const dynamics = stabilised(control.dynamics, control.quadraticEffort);
-    this.cost = new ControlCost(arena, { ...control, dynamics }, dimension);
+    this.cost = new ControlCost(arena, { ...control, dynamics }, dimension, measured);
     this.inputs = arena.floats(dimension);
-    this.map = arena.floats(dimension * (dimension + 1));
+    this.map = arena.floats(dimension * this.rowLength);
     let squares = 0;
-    unroll(dynamics, (_state, t, inputs) => {
-      this.map.set(inputs.flat(), (t - 1) * inputs.length * (dimension + 1));
+    unroll(dynamics, measured, (_state, t, inputs) => {
+      this.map.set(inputs.flat(), (t - 1) * inputs.length * this.rowLength);
       for (const row of inputs) squares += norm(Float64Array.from(row.slice(0, dimension))) ** 2;
     });
     this.gain = Math.sqrt(squares);
     const constraints = plan.constraints.flatMap((entry) =>
       'dynamics' in entry ? { ...entry, dynamics } : [],
     );
-    this.stateLimits = new ConstraintSet(arena, { ...plan, constraints, revealedMax: 0 });
+    this.stateLimits = new ConstraintSet(arena, { ...plan, constraints, revealedMax: 0 }, measured);
     const inputLimits: CutSource = { offerViolated: (cuts, x) => original.offerViolated(cuts, x, true) };
     this.inputCuts = new WorstCuts(arena, inputLimits, dimension, CUTS_MAX, 0);
   }
 
   toInputs(y: Vector): Vector {
     const { inputs, map } = this;
-    for (let i = 0, at = 0; i < inputs.length; i++) {
+    for (let i = 0, at = 0; i < inputs.length; i++, at += this.rowLength) {
       let sum = 0;
-      for (let j = 0; j < inputs.length; j++) sum += map[at++] * y[j];
-      inputs[i] = sum + map[at++];
+      for (let j = 0; j < inputs.length; j++) sum += map[at + j] * y[j];
+      inputs[i] = sum + constantOf(map, at + inputs.length, this.measured);
     }
     return inputs;
   }
@@ -64,7 +74,10 @@ export class StabilisedProblem implements Problem, CutSource {
     for (let at = 0; at < inputCuts.count * cutLength(dimension); at += cutLength(dimension)) {
       for (let j = 0; j <= dimension; j++) {
         let sum = 0;
-        for (let i = 0; i < dimension; i++) sum += inputCuts.cuts[at + i] * map[i * (dimension + 1) + j];
+        for (let i = 0, entry = j; i < dimension; i++, entry += this.rowLength) {
+          sum +=
+            inputCuts.cuts[at + i] * (j < dimension ? map[entry] : constantOf(map, entry, this.measured));
+        }
         cut[j] = j < dimension ? sum : inputCuts.cuts[at + dimension] - sum;
       }
       cut[dimension + BEND] = inputCuts.cuts[at + dimension + BEND];

@@ -7,6 +7,7 @@ import { LinkContext } from './link/link-context.ts';
 import type { LinkPlan } from './link/link-plan.ts';
 import { LinkTable } from './link/link-table.ts';
 import type { Trouble } from './link/peer-diagnosis.ts';
+import type { LoopStatus } from './loop-status.ts';
 import { AgentStatus } from './status.ts';
 import { Counters } from './wire/counters.ts';
 import { FrameCodec } from './wire/frame-codec.ts';
@@ -66,6 +67,11 @@ export class Agent {
     return this.exchange.parent ?? -1;
   }
 
+  /** In closed loop: the input to apply, if this is the node that measures. */
+  get loop(): LoopStatus | undefined {
+    return this.exchange.loop;
+  }
+
   get neighbours(): readonly NeighbourReport[] {
     return this.links.all;
   }
@@ -101,6 +107,12 @@ export class Agent {
     if (!this.problem.window?.add(features, target)) return false;
     if (this.hasStarted) this.exchange.dataChanged(now, false);
     return true;
+  }
+
+  /** Takes the plant's state. False if the problem has no loop, or a number is missing or not finite. */
+  measure(now: number, state: ArrayLike<number>): boolean {
+    if (!this.hasStarted) this.start(now);
+    return this.exchange.measure?.(now, state) ?? false;
   }
 
   /** Learns the constraint a·x ≤ b. The scenario's `problem.revealed` must leave room for it. */

@@ -5,6 +5,7 @@ import type { LinkMode } from './link/link-context.ts';
 import type { LinkPlan } from './link/link-plan.ts';
 import type { LinkTable } from './link/link-table.ts';
 import type { LinkListener, Neighbour } from './link/neighbour.ts';
+import type { LoopStatus } from './loop-status.ts';
 import type { AgentStatus } from './status.ts';
 
 /** What an exchange is built from. */
@@ -26,6 +27,9 @@ export interface Exchange extends LinkListener {
   readonly wakeAt: number;
   /** The roster index of the node's parent, if the exchange has a tree; −1 for none. */
   readonly parent?: number;
+  /** These two are for control in closed loop. */
+  readonly loop?: LoopStatus;
+  measure?(now: number, state: ArrayLike<number>): boolean;
   /** Called once, before all else. */
   start(now: number): void;
   tick(now: number): void;

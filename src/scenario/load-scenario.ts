@@ -7,6 +7,7 @@ import { checkFleetSize } from './fleet-size.ts';
 import { Loading } from './loading.ts';
 import { planNetwork } from './network/plan-network.ts';
 import { radioPeriodMs, radioPlansOf } from './network/radio.ts';
+import { planOutputs } from './outputs/plan-outputs.ts';
 import { Place } from './place.ts';
 import { planProblem } from './problem/plan-problem.ts';
 import { planSamples, probeColumns } from './problem/samples.ts';
@@ -75,6 +76,8 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
   const asked =
     options.solver === undefined ? document.solver.name : askedSolver(options.solver, solverPlace);
   const { solver, reason, former } = settleSolver(asked, parts[0], graph, solverPlace);
+  if (problem.loop && solver !== 'newton')
+    throw solverPlace.error(`only newton can close a loop, and ${solver} would run, as ${reason}.`);
   if (options.solver === undefined) warnOfUnusedKeys(document.solver, solver, place.at('solver'), loading);
   const stop = planStop(document.stop, solver, parts[0]);
   const shared = planSolver(document.solver, solver, stop.tolerance);
@@ -131,6 +134,8 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     network,
     stop,
     samples: document.samples && planSamples(document.samples, problem, place.at('samples'), loading),
+    loop: problem.loop,
+    outputs: planOutputs(document.outputs, problem.signals, place.at('outputs'), roster),
     test: problem.test,
     lambda: solver === 'grp' && only === undefined ? gossipLambda(ids.length, network.arcs) : undefined,
     readings: loading.readings,

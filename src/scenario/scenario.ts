@@ -1,8 +1,9 @@
-import type { DenseRows, Rows } from '../problems/problem-plan.ts';
+import type { DenseRows, LoopPlan, Rows } from '../problems/problem-plan.ts';
 import type { RadioPlan } from '../runtime/radio/radio-plan.ts';
 import type { NodePlan, SolverName } from '../solvers/node-plan.ts';
 import type { ColumnRule } from './data/column-rule.ts';
 import type { TargetRule } from './data/target.ts';
+import type { OutputPlan } from './outputs/plan-outputs.ts';
 import type { RadioSection } from './schema/radio-schema.ts';
 
 // Nodes are named here by their place in `Scenario.ids`.
@@ -105,6 +106,17 @@ export interface Samples {
   replay: DenseRows[];
 }
 
+/** Control in closed loop. */
+export interface Loop {
+  /** The node that measures the plant and drives it. */
+  node: number;
+  plan: LoopPlan;
+  /** On a device: a row is the state. */
+  readings: Samples;
+  /** The plant that `sim` and `up` play. `disturbance` is the deviation of what each step adds to the state. */
+  plant: { A: number[][]; B: number[][]; steps: number; disturbance: number[] };
+}
+
 /** A scenario file, checked and resolved. It is plain data, but for what a custom module built. */
 export interface Scenario {
   file: string;
@@ -125,6 +137,9 @@ export interface Scenario {
   network: Network;
   stop: Stop;
   samples?: Samples;
+  loop?: Loop;
+  /** For each node. Only `motewise node` drives them. */
+  outputs?: OutputPlan[][];
   /** Held-out rows, to score the answer. */
   test?: Rows;
   /** For `grp`: the second-largest eigenvalue of the expected gossip matrix. */

@@ -1,5 +1,6 @@
 // An Arduino Uno, emulated: `node arduino.mjs PORT HEX`. The parent sets its pins by messages,
 // {analog, volts} or {digital, high}, and presses its reset button with {reset: true}.
+// It is told {pins}, whenever that changes: the levels of pins 8 to 13, but for pin 9 its PWM value of 255.
 import { readFileSync } from 'node:fs';
 import * as avr from 'avr8js';
 import { SerialPort } from 'serialport';
@@ -27,17 +28,29 @@ const outgoing = [];
 function powerUp() {
   const cpu = new avr.CPU(flash, 2048);
   for (const config of [avr.timer0Config, avr.timer1Config, avr.timer2Config]) new avr.AVRTimer(cpu, config);
-  const [portD] = [avr.portDConfig, avr.portBConfig, avr.portCConfig].map(
+  const [portD, portB] = [avr.portDConfig, avr.portBConfig, avr.portCConfig].map(
     (config) => new avr.AVRIOPort(cpu, config),
   );
   // With no handler, nothing on the I²C bus acknowledges its address.
   new avr.AVRTWI(cpu, avr.twiConfig, HERTZ);
   const usart = new avr.AVRUSART(cpu, avr.usart0Config, HERTZ);
   usart.onByteTransmit = (byte) => outgoing.push(byte);
-  return { cpu, portD, usart, adc: new avr.AVRADC(cpu, avr.adcConfig) };
+  return { cpu, portD, portB, usart, adc: new avr.AVRADC(cpu, avr.adcConfig) };
 }
 
 let board = powerUp();
+
+let told = '';
+
+function tellPins({ cpu, portB }) {
+  const pins = Object.fromEntries(
+    [8, 9, 10, 11, 12, 13].map((pin) => [pin, Number(portB.pinState(pin - 8) === avr.PinState.High)]),
+  );
+  const isModulated = cpu.data[avr.timer1Config.TCCRA] & 0x80;
+  pins[9] = isModulated ? cpu.data[avr.timer1Config.OCRA] : 255 * pins[9];
+  if (JSON.stringify(pins) !== told && process.connected) process.send({ pins }, () => {});
+  told = JSON.stringify(pins);
+}
 
 function runSlice() {
   const { cpu, portD, usart, adc } = board;
@@ -50,6 +63,7 @@ function runSlice() {
     if (incoming.length > 0 && usart.rxEnable && !usart.rxBusy) usart.writeByte(incoming.shift());
   }
   if (outgoing.length > 0) port.write(Buffer.from(outgoing.splice(0)));
+  tellPins(board);
   const aheadMs = (1000 * SLICE_CYCLES) / HERTZ - (performance.now() - start);
   if (aheadMs >= 1) setTimeout(runSlice, aheadMs);
   else setImmediate(runSlice);

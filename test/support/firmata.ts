@@ -36,5 +36,7 @@ export async function plugArduino(path) {
     await cable.unplug();
   };
   onTestFinished(unplug);
-  return { set: (message) => emulator.send(message), unplug };
+  const pins = {};
+  emulator.on('message', (message) => Object.assign(pins, message.pins));
+  return { set: (message) => emulator.send(message), pins, unplug };
 }

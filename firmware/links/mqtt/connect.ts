@@ -50,7 +50,12 @@ function describeFailure(url: string, error: SocketError | undefined): string {
  * A client that retries for ever, and tells `log` of each change. It keeps nothing while offline and does
  * not renew subscriptions, so subscribe on every `connect` event.
  */
-export function connectBroker(access: BrokerAccess, log: Log, will?: IClientOptions['will']): MqttClient {
+export function connectBroker(
+  access: BrokerAccess,
+  log: Log,
+  will?: IClientOptions['will'],
+  keepAliveS = 30,
+): MqttClient {
   // The package's main entry also loads WebSocket and SOCKS support.
   const Client: typeof MqttClient = require('mqtt/lib/client').default;
   const faults = new FaultLog(log);
@@ -68,7 +73,7 @@ export function connectBroker(access: BrokerAccess, log: Log, will?: IClientOpti
       username: access.username,
       password: access.password,
       will,
-      keepalive: 30,
+      keepalive: keepAliveS,
       connectTimeout: CONNECT_MS_MAX,
       reconnectOnConnackError: true,
       resubscribe: false,

@@ -4,7 +4,7 @@ const ROOT = 'motewise';
 const UNSAFE = /[/+#%\p{Cc}\p{Noncharacter_Code_Point}]/gu;
 
 /** Any text as one level of a topic, with percent escapes where MQTT would read it otherwise. */
-function escapeLevel(text: string): string {
+export function escapeLevel(text: string): string {
   return text.replace(UNSAFE, encodeURIComponent);
 }
 

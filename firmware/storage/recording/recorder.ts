@@ -74,6 +74,7 @@ export function startRecording({ file, scenario, index, host, log }: RecorderOpt
       record('sample', now, joined(features, target)),
     suspect: (now: number, neighbour: number) => record('suspect', now, neighbour),
     reveal: (now: number, a: ArrayLike<number>, b: number) => record('reveal', now, joined(a, b)),
+    measure: (now: number, state: ArrayLike<number>) => record('measure', now, Float64Array.from(state)),
     resume: (x: ArrayLike<number>) => record('resume', 0, Float64Array.from(x)),
   };
   return {

@@ -46,6 +46,7 @@ const Input = v.union([
   v.strictTuple([v.literal('suspect'), now, v.number()]),
   /** a, then b. */
   v.strictTuple([v.literal('reveal'), now, numbers]),
+  v.strictTuple([v.literal('measure'), now, numbers]),
   v.strictTuple([v.literal('resume'), now, numbers]),
 ]);
 export type Input = v.InferOutput<typeof Input>;
@@ -67,6 +68,8 @@ export function applyInput(agent: Agent, input: Input): unknown {
       return agent.suspect(input[1], input[2]);
     case 'reveal':
       return agent.reveal(input[1], input[2].subarray(0, -1), input[2][input[2].length - 1]);
+    case 'measure':
+      return agent.measure(input[1], input[2]);
     case 'resume':
       return agent.resume(input[2]);
   }

@@ -5,6 +5,7 @@ import type { ConstraintPlan, ProblemPlan } from '../problem-plan.ts';
 import { BEND, type WorstCuts } from './cuts.ts';
 import { HalfspaceTable } from './halfspace-table.ts';
 import { Ball, Box, Hyperplane } from './simple-sets.ts';
+import { StateLimits } from './state-limits.ts';
 import { TerminalHalfspace, UncertainHalfspace } from './uncertain-halfspace.ts';
 
 /** A curved set that is this near, as a share of its radius, is reported though x meets it. */
@@ -19,12 +20,12 @@ export class ConstraintSet implements CutSource {
   private readonly revealed: HalfspaceTable | undefined;
   private readonly halfspace: Vector;
 
-  constructor(arena: Arena, plan: ProblemPlan) {
+  constructor(arena: Arena, plan: ProblemPlan, measured: Vector) {
     const { dimension } = plan;
     for (const entry of plan.constraints) {
       if (entry.kind === 'box') this.boxes.push(new Box(arena, entry.lower, entry.upper));
       else if (entry.kind !== 'halfspaces' || entry.rows.count > 0) {
-        this.sets.push(createSet(arena, dimension, entry));
+        this.sets.push(createSet(arena, dimension, entry, measured));
       }
     }
     if (plan.cost.kind === 'custom') this.sets.push(...(plan.cost.problem.constraints ?? []));
@@ -64,9 +65,9 @@ export class ConstraintSet implements CutSource {
     }
     for (let i = 0; i < this.drawable; i++) {
       const set = this.sets[i];
-      if (skipsStateLimits && set instanceof TerminalHalfspace) continue;
+      if (skipsStateLimits && (set instanceof TerminalHalfspace || set instanceof StateLimits)) continue;
       cut[dimension + BEND] = 0;
-      if (set instanceof HalfspaceTable) {
+      if (set instanceof HalfspaceTable || set instanceof StateLimits) {
         for (let member = 0; member < set.count; member++) {
           set.memberInto(cut, member);
           worst.offerIfViolated(x);
@@ -104,12 +105,15 @@ function createSet(
   arena: Arena,
   dimension: number,
   plan: Exclude<ConstraintPlan, { kind: 'box' }>,
+  measured: Vector,
 ): Constraint {
   switch (plan.kind) {
     case 'halfspace':
       return new UncertainHalfspace(arena, plan);
     case 'terminal':
-      return new TerminalHalfspace(arena, dimension, plan);
+      return new TerminalHalfspace(arena, dimension, plan, measured);
+    case 'states':
+      return new StateLimits(arena, dimension, plan, measured);
     case 'hyperplane':
       return new Hyperplane(arena, plan.a, plan.b);
     case 'ball':

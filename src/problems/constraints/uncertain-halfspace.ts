@@ -2,7 +2,7 @@ import type { Arena } from '../../math/arena.ts';
 import { chiSquareQuantile } from '../../math/chi-square.ts';
 import type { Random } from '../../math/random.ts';
 import { norm, type Vector } from '../../math/vector.ts';
-import { unroll } from '../costs/dynamics.ts';
+import { constantOf, unroll } from '../costs/dynamics.ts';
 import type { ConstraintPlan } from '../problem-plan.ts';
 import { HalfspaceFamily } from './halfspace.ts';
 
@@ -61,17 +61,24 @@ export class UncertainHalfspace extends HalfspaceFamily {
 
 /** (a + δ)·s(T) ≤ b for every δ in a box, as a condition on the inputs: Lee and Nedić, (31c). */
 export class TerminalHalfspace extends HalfspaceFamily {
-  /** For each entry of s(T), its coefficients on x and then its constant. */
+  /** The rows of `unroll` for s(T). */
   private readonly state: Vector;
+  private readonly rowLength: number;
   private readonly a: Vector;
   private readonly perturbed: Vector;
   private readonly b: number;
   private readonly spread: number;
 
-  constructor(arena: Arena, dimension: number, plan: Extract<ConstraintPlan, { kind: 'terminal' }>) {
+  constructor(
+    arena: Arena,
+    dimension: number,
+    plan: Extract<ConstraintPlan, { kind: 'terminal' }>,
+    private readonly measured: Vector,
+  ) {
     super(arena, dimension);
-    this.state = arena.floats(plan.a.length * (dimension + 1));
-    unroll(plan.dynamics, (state, t) => {
+    this.rowLength = dimension + measured.length + 1;
+    this.state = arena.floats(plan.a.length * this.rowLength);
+    unroll(plan.dynamics, measured, (state, t) => {
       if (t === plan.dynamics.horizon) this.state.set(state.flat());
     });
     this.a = arena.floatsFrom(plan.a);
@@ -90,8 +97,8 @@ export class TerminalHalfspace extends HalfspaceFamily {
   protected worstInto(halfspace: Vector, x: Vector): void {
     const { dimension, state } = this;
     for (let i = 0; i < this.a.length; i++) {
-      const base = i * (dimension + 1);
-      let entry = state[base + dimension];
+      const base = i * this.rowLength;
+      let entry = constantOf(state, base + dimension, this.measured);
       for (let j = 0; j < dimension; j++) entry += state[base + j] * x[j];
       this.perturbed[i] = this.a[i] + this.spread * Math.sign(entry);
     }
@@ -102,7 +109,9 @@ export class TerminalHalfspace extends HalfspaceFamily {
     const { dimension, state, perturbed } = this;
     for (let j = 0; j <= dimension; j++) {
       let sum = 0;
-      for (let i = 0; i < perturbed.length; i++) sum += perturbed[i] * state[i * (dimension + 1) + j];
+      for (let i = 0, at = j; i < perturbed.length; i++, at += this.rowLength) {
+        sum += perturbed[i] * (j < dimension ? state[at] : constantOf(state, at, this.measured));
+      }
       halfspace[j] = j < dimension ? sum : this.b - sum;
     }
   }

@@ -3,9 +3,12 @@ import { eigenRangeInto, expandFactor, foldRow, rowBase, triangleLength } from '
 import type { Vector } from '../../math/vector.ts';
 import type { FactoredCost } from '../problem.ts';
 import type { ControlPlan } from '../problem-plan.ts';
-import { unroll } from './dynamics.ts';
+import { constantOf, unroll } from './dynamics.ts';
 
-/** Σ ‖s(t) − target‖² + r Σ u + q ‖u‖², held as ½ ‖F (x, 1)‖² + l·(x, 1) with F upper triangular. */
+/**
+ * Σ wᵢ (sᵢ(t) − targetᵢ)² + r Σ u + q ‖u‖², held as ½ ‖F z‖² + l·z with F upper triangular.
+ * z is (x, measured, 1), so a new measurement leaves F as it is.
+ */
 export class ControlCost implements FactoredCost {
   readonly quadratic = true;
   evaluations = 0;
@@ -19,15 +22,16 @@ export class ControlCost implements FactoredCost {
     arena: Arena,
     plan: ControlPlan,
     private readonly dimension: number,
+    private readonly measured: Vector,
   ) {
-    const { target } = plan;
-    const size = dimension + 1;
+    const { target, stateWeights } = plan;
+    const size = dimension + measured.length + 1;
     this.factor = arena.floats(triangleLength(size));
     this.range = arena.floats(2);
     this.linear = arena.floats(size);
     if (!target) return;
     const effort = Math.sqrt(2 * plan.quadraticEffort);
-    unroll(plan.dynamics, (state, _t, inputs) => {
+    unroll(plan.dynamics, measured, (state, _t, inputs) => {
       for (const input of inputs) {
         for (let j = 0; j < size; j++) this.linear[j] += plan.linearEffort * input[j];
         foldRow(
@@ -36,7 +40,8 @@ export class ControlCost implements FactoredCost {
         );
       }
       state.forEach((entry, i) => {
-        const row = Float64Array.from(entry, (v, j) => Math.SQRT2 * (j < dimension ? v : v - target[i]));
+        const weight = Math.sqrt(2 * (stateWeights?.[i] ?? 1));
+        const row = Float64Array.from(entry, (v, j) => weight * (j < size - 1 ? v : v - target[i]));
         foldRow(this.factor, row);
       });
     });
@@ -48,12 +53,19 @@ export class ControlCost implements FactoredCost {
   }
 
   gradientInto(gradient: Vector, x: Vector): void {
-    const { dimension, factor, linear } = this;
+    const { dimension, factor, linear, measured } = this;
+    const size = linear.length;
     this.evaluations++;
-    let value = factor[factor.length - 1] ** 2 / 2 + linear[dimension];
+    let value = constantOf(linear, dimension, measured);
+    for (let i = dimension; i < size; i++) {
+      const base = rowBase(size, i);
+      let residual = factor[base + size - 1];
+      for (let j = i; j < size - 1; j++) residual += factor[base + j] * measured[j - dimension];
+      value += (residual * residual) / 2;
+    }
     for (let j = 0; j < dimension; j++) gradient[j] = linear[j];
-    for (let i = 0, base = 0; i < dimension; base += dimension - i, i++) {
-      let residual = factor[base + dimension];
+    for (let i = 0, base = 0; i < dimension; i++, base += size - i) {
+      let residual = constantOf(factor, base + dimension, measured);
       for (let j = i; j < dimension; j++) residual += factor[base + j] * x[j];
       for (let j = i; j < dimension; j++) gradient[j] += residual * factor[base + j];
       value += (residual * residual) / 2 + linear[i] * x[i];
@@ -64,7 +76,7 @@ export class ControlCost implements FactoredCost {
   factorInto(factor: Vector): void {
     const { dimension } = this;
     for (let i = 0, at = 0; i < dimension; i++) {
-      for (let j = i; j < dimension; j++) factor[at++] = this.factor[rowBase(dimension + 1, i) + j];
+      for (let j = i; j < dimension; j++) factor[at++] = this.factor[rowBase(this.linear.length, i) + j];
     }
   }
 

@@ -1,6 +1,7 @@
+import type { Vector } from '../../math/vector.ts';
 import type { Dynamics } from '../problem-plan.ts';
 
-// All here allocates, so it is for set-up alone.
+// All here but `constantOf` allocates, so it is for set-up alone.
 
 type Matrix = number[][];
 
@@ -31,31 +32,42 @@ function frobenius(matrix: Matrix): number {
 
 /**
  * Calls `visit` with s(1), …, s(T), and the inputs that led to each, as affine functions of the variables.
- * Each has a row for each of its entries: the coefficients, then the constant.
+ * Each has a row for each of its entries: the coefficients, then the constant. In closed loop, where s(0) is
+ * `measured` afresh at every step, its coefficients stand between the two.
  */
 export function unroll(
   dynamics: StabilisedDynamics,
+  measured: Vector,
   visit: (state: Matrix, t: number, inputs: Matrix) => void,
 ): void {
   const { A, B, initial, horizon, gains } = dynamics;
   const width = B[0].length;
   const dimension = horizon * width;
-  let state = initial.map((value) => [...new Array<number>(dimension).fill(0), value]);
-  let nominal = initial.map((value) => [value]);
+  let nominal = initial.map((value, i) =>
+    measured.length > 0 ? [...initial.map((_, j) => (i === j ? 1 : 0)), 0] : [value],
+  );
+  let state = nominal.map((row) => [...new Array<number>(dimension).fill(0), ...row]);
   for (let t = 1; t <= horizon; t++) {
     const pull = gains && product(gains[t - 1], state);
     const nominalPull = gains && product(gains[t - 1], nominal);
     const inputs = B[0].map((_, i) => {
       const row = state[0].map((_, j) => (j === (t - 1) * width + i ? 1 : 0) - (pull?.[i][j] ?? 0));
-      row[dimension] += nominalPull?.[i][0] ?? 0;
+      for (let j = dimension; nominalPull && j < row.length; j++) row[j] += nominalPull[i][j - dimension];
       return row;
     });
     const pushed = product(B, inputs);
     state = product(A, state).map((row, i) => row.map((entry, j) => entry + pushed[i][j]));
     const held = nominalPull && product(B, nominalPull);
-    if (held) nominal = product(A, nominal).map(([entry], i) => [entry - held[i][0]]);
+    if (held) nominal = product(A, nominal).map((row, i) => row.map((entry, j) => entry - held[i][j]));
     visit(state, t, inputs);
   }
+}
+
+/** The part of a row of `unroll` that no variable changes. `at` is just past the variables' coefficients. */
+export function constantOf(rows: Vector, at: number, measured: Vector): number {
+  let sum = rows[at + measured.length];
+  for (let j = 0; j < measured.length; j++) sum += rows[at + j] * measured[j];
+  return sum;
 }
 
 /** By how much the plant magnifies its first input over the horizon. */

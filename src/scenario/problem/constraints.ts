@@ -19,7 +19,11 @@ function requireOneEach(items: unknown[], variables: string[], place: Place): vo
     requireLength(items, variables.length, `of ${listed(variables.map(printable))}`, place);
 }
 
-function planBox(box: Entry<'box'>, variables: string[], place: Place): ConstraintPlan {
+export function planBox(
+  box: Pick<Entry<'box'>, 'lower' | 'upper'>,
+  variables: string[],
+  place: Place,
+): Extract<ConstraintPlan, { kind: 'box' }> {
   if (box.lower === undefined && box.upper === undefined)
     throw place.error('a box needs "lower", "upper" or both.');
   const side = (key: 'lower' | 'upper', open: number): number[] => {

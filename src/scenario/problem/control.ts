@@ -3,7 +3,8 @@ import { LIMITS } from '../limits.ts';
 import type { Place } from '../place.ts';
 import type { ProblemOf } from '../schema/problem-schema.ts';
 import { counted, quote } from '../wording.ts';
-import { requireLength } from './constraints.ts';
+import { planLoop } from './closed-loop.ts';
+import { planBox, requireLength } from './constraints.ts';
 import type { Fleet, FleetProblem } from './fleet-problem.ts';
 
 function dynamicsOf({ A, B, initial, horizon }: ProblemOf<'control'>, place: Place): Dynamics {
@@ -21,17 +22,33 @@ function dynamicsOf({ A, B, initial, horizon }: ProblemOf<'control'>, place: Pla
   return { A, B, initial, horizon };
 }
 
-export function planControl(control: ProblemOf<'control'>, place: Place, { roster }: Fleet): FleetProblem {
-  const { linearEffort, quadraticEffort, inputLimit } = control;
+function stateNames({ states, initial }: ProblemOf<'control'>, place: Place): string[] {
+  if (!states) return initial.map((_, i) => (initial.length > 1 ? `s${i + 1}` : 's'));
+  requireLength(states, initial.length, 'entry of "initial"', place);
+  place.requireDistinct(states);
+  return states;
+}
+
+export function planControl(control: ProblemOf<'control'>, place: Place, fleet: Fleet): FleetProblem {
+  const { roster } = fleet;
+  const { linearEffort, quadraticEffort, inputLimit, stateWeights, stateLimits } = control;
   const dynamics = dynamicsOf(control, place);
   const states = dynamics.initial.length;
+  const names = stateNames(control, place.at('states'));
+  if (stateWeights) requireLength(stateWeights, states, 'state', place.at('stateWeights'));
   const inputs = dynamics.B[0].length;
   const variables = Array.from(
     { length: dynamics.horizon * inputs },
     (_, i) => `u${inputs > 1 ? (i % inputs) + 1 : ''}(${Math.floor(i / inputs) + 1})`,
   );
   const costs = roster.ids.map(
-    (): ControlPlan => ({ kind: 'control', dynamics, linearEffort, quadraticEffort }),
+    (): ControlPlan => ({
+      kind: 'control',
+      dynamics,
+      linearEffort,
+      quadraticEffort,
+      ...(stateWeights && { stateWeights }),
+    }),
   );
   if (control.targets.size === 0) throw place.at('targets').error('at least one node needs a target.');
   for (const [id, target] of control.targets) {
@@ -45,6 +62,10 @@ export function planControl(control: ProblemOf<'control'>, place: Place, { roste
     requireLength(entry.a, states, 'state', place.at('terminal', i, 'a'));
     return { kind: 'terminal', dynamics, ...entry };
   });
+  if (stateLimits) {
+    const { lower, upper } = planBox(stateLimits, names, place.at('stateLimits'));
+    constraints.push({ kind: 'states', dynamics, lower, upper });
+  }
   if (inputLimit !== undefined) {
     constraints.push({
       kind: 'box',
@@ -52,5 +73,9 @@ export function planControl(control: ProblemOf<'control'>, place: Place, { roste
       upper: variables.map(() => inputLimit),
     });
   }
-  return { variables, costs, constraints, agreed: [dynamics, linearEffort, quadraticEffort] };
+  // A key that is left out must leave the fingerprint as released nodes compute it.
+  const agreed: unknown[] = [dynamics, linearEffort, quadraticEffort];
+  if (stateWeights) agreed.push(stateWeights);
+  if (control.loop) agreed.push({ loop: roster.require(control.loop.node, place.at('loop', 'node')) });
+  return { variables, costs, constraints, agreed, ...planLoop(control, names, place, fleet) };
 }

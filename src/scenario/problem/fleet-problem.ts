@@ -1,7 +1,8 @@
 import type { ConstraintPlan, CostPlan, DenseRows, Rows } from '../../problems/problem-plan.ts';
 import type { Loading } from '../loading.ts';
 import type { Roster } from '../network/roster.ts';
-import type { Samples } from '../scenario.ts';
+import type { Signal } from '../outputs/plan-outputs.ts';
+import type { Loop, Samples } from '../scenario.ts';
 
 /** The fleet for which a problem is planned. */
 export interface Fleet {
@@ -25,6 +26,9 @@ export interface FleetProblem {
   /** The parameters on which all nodes must agree, for the fingerprint. */
   agreed: unknown[];
   test?: Rows;
+  loop?: Loop;
+  /** For each node, what its outputs can carry. */
+  signals?: Signal[][];
   /** For a problem made of named columns, which live samples can fill. */
   live?: Pick<Samples, 'columns' | 'rules' | 'target'> & { replay: DenseRows[] };
 }

@@ -47,6 +47,7 @@ export async function planProblem(
     constraints: [...common, ...known[node]],
     constrained,
     revealedMax: section.revealed,
+    ...(problem.loop && { loop: problem.loop.plan }),
   }));
   return { ...problem, parts };
 }

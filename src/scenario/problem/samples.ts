@@ -3,11 +3,10 @@ import type { Loading } from '../loading.ts';
 import type { Place } from '../place.ts';
 import type { SampleSource, Samples } from '../scenario.ts';
 import type { SamplesSection } from '../schema/scenario-schema.ts';
+import type { SourceEntry } from '../schema/source-schema.ts';
 import { printable, quote, suggest } from '../wording.ts';
 import { checkedReading, isOneWire } from './controllers.ts';
 import type { FleetProblem } from './fleet-problem.ts';
-
-type SourceEntry = SamplesSection['columns'] extends Map<string, infer Entry> ? Entry : never;
 
 const TOPIC_KEYS = ['field', 'maxAge', 'availability'] as const;
 const DEVICE_KEYS = ['controller', 'read', 'address', 'pins', 'aref'] as const;
@@ -65,7 +64,7 @@ function doubtOf(source: SampleSource): string | undefined {
 }
 
 /** The columns whose source is a DS18B20, on a board or behind a topic. */
-export function probeColumns(section: SamplesSection | undefined): string[] {
+export function probeColumns(section: Pick<SamplesSection, 'columns'> | undefined): string[] {
   return [...(section?.columns ?? [])].flatMap(([name, { controller, topic, field }]) =>
     namesProbe([controller, topic, field].join()) ? [name] : [],
   );
@@ -73,7 +72,7 @@ export function probeColumns(section: SamplesSection | undefined): string[] {
 
 export function planSamples(
   section: SamplesSection,
-  { live }: FleetProblem,
+  { live }: Pick<FleetProblem, 'live'>,
   place: Place,
   loading: Loading,
 ): Samples {

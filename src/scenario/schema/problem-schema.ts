@@ -1,8 +1,10 @@
 import * as v from 'valibot';
 import { LOSSES, type LossName } from '../../problems/losses/by-name.ts';
 import { LIMITS } from '../limits.ts';
+import { sourceKeys } from './source-schema.ts';
 import {
   choice,
+  duration,
   finite,
   flag,
   kinds,
@@ -53,6 +55,17 @@ const anyKind = {
   revealed: v.optional(whole(1, LIMITS.window)),
 };
 
+const loop = section({
+  node: word,
+  every: duration,
+  within: v.optional(duration),
+  safe: vector,
+  steps: v.optional(whole(1, LIMITS.window), 100),
+  disturbance: v.optional(oneOrMore(nonNegative)),
+  valid,
+  ...sourceKeys,
+});
+
 export const problemKinds = {
   fit: {
     loss: v.optional(choice(Object.keys(LOSSES) as LossName[]), 'squared'),
@@ -87,7 +100,11 @@ export const problemKinds = {
     B: matrix,
     initial: vector,
     horizon: whole(1, LIMITS.controlVariables),
+    states: v.optional(oneOrMore(word)),
     targets: named(vector),
+    stateWeights: v.optional(oneOrMore(nonNegative)),
+    stateLimits: v.optional(section({ lower: bounds, upper: bounds })),
+    loop: v.optional(loop),
     linearEffort: v.optional(finite, 0),
     quadraticEffort: v.optional(nonNegative, 0),
     inputLimit: v.optional(positive),

@@ -5,20 +5,20 @@ import { InputError } from '../input-error.ts';
 import { LIMITS } from '../limits.ts';
 import type { Key, Place } from '../place.ts';
 import { quote } from '../wording.ts';
+import { outputs } from './output-schema.ts';
 import { problemKinds } from './problem-schema.ts';
 import { MTU_MIN, radio } from './radio-schema.ts';
+import { sourceKeys } from './source-schema.ts';
 import {
   chance,
   choice,
-  finite,
+  duration,
   flag,
   isMapping,
   kinds,
   list,
-  named,
   nonNegative,
   numberWhere,
-  oneOrMore,
   orEmpty,
   positive,
   section,
@@ -30,7 +30,6 @@ const FAULTS_SHOWN_MAX = 5;
 const TOPOLOGIES = ['clique', 'ring', 'line', 'star', 'grid', 'expander', 'geometric'] as const;
 export type Topology = (typeof TOPOLOGIES)[number];
 
-const duration = numberWhere('seconds, from 0.001 to 86400', (value) => value >= 0.001 && value <= 86_400);
 const fraction = numberWhere('a number from 0 to below 1', (value) => value >= 0 && value < 1);
 const pair = v.pipe(list(word), v.length(2, 'expected the two ends of a link, as in [[1, 2], [5, 6]].'));
 
@@ -108,27 +107,10 @@ const stopKeys = {
   iterations: v.optional(whole(1)),
 };
 
-const source = section({
-  pin: v.optional(word),
-  pins: v.optional(v.lazy((input) => (isMapping(input) ? named(word) : list(word)))),
-  address: v.optional(word),
-  aref: v.optional(positive),
-  device: v.optional(word),
-  controller: v.optional(word),
-  read: v.optional(word),
-  topic: v.optional(word),
-  field: v.optional(word),
-  maxAge: v.optional(positive),
-  availability: v.optional(oneOrMore(word)),
-  scale: v.optional(finite, 1),
-  offset: v.optional(finite, 0),
-});
-
 const samplesKeys = {
   every: duration,
   window: whole(1, LIMITS.window),
-  baud: v.optional(whole(300, 4_000_000), 57_600),
-  columns: orEmpty(named(source), {}),
+  ...sourceKeys,
 };
 
 const scenario = section({
@@ -139,6 +121,7 @@ const scenario = section({
   solver: orEmpty(solver, {}),
   stop: orEmpty(section(stopKeys), {}),
   samples: v.optional(section(samplesKeys)),
+  outputs,
 });
 
 export type ScenarioDocument = v.InferOutput<typeof scenario>;

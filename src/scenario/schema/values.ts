@@ -59,6 +59,10 @@ export function numberWhere(
 export const finite = numberWhere('a number', Number.isFinite);
 export const positive = numberWhere('a number above 0', (value) => value > 0 && value < Infinity);
 export const nonNegative = numberWhere('a number, 0 or more', (value) => value >= 0 && value < Infinity);
+export const duration = numberWhere(
+  'seconds, from 0.001 to 86400',
+  (value) => value >= 0.001 && value <= 86_400,
+);
 export const chance = numberWhere('a number from 0 to 1', (value) => value >= 0 && value <= 1);
 
 export function whole(least: number, most = Number.MAX_SAFE_INTEGER): v.GenericSchema<unknown, number> {

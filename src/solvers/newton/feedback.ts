@@ -29,6 +29,7 @@ export class FeedbackNewton implements TreeRule {
   private readonly inInputs: Newton;
   private readonly inFeedback: Newton;
   private readonly tolerance: number;
+  private readonly negligible: number;
   /** What the solve in feedback coordinates found, and its relative error. */
   private readonly best: Vector;
   private bestError = Infinity;
@@ -41,7 +42,8 @@ export class FeedbackNewton implements TreeRule {
     control: ControlPlan,
   ) {
     this.tolerance = solver.tolerance;
-    this.stabilised = new StabilisedProblem(arena, plan, control, problem.constraints);
+    this.negligible = plan.loop?.negligible ?? -1;
+    this.stabilised = new StabilisedProblem(arena, plan, control, problem);
     this.inInputs = new Newton(arena, problem, plan, links.index, solver.tolerance);
     this.inFeedback = new Newton(
       arena,
@@ -69,11 +71,16 @@ export class FeedbackNewton implements TreeRule {
     return this.inInputs.merge(total, child, request);
   }
 
-  begin(request: Payload): void {
-    this.phase = 'asking';
+  begin(request: Payload, x: Vector): void {
+    // Every node that can close a loop knows feedback coordinates, so there is no need to ask.
+    this.phase = this.problem.measured.length > 0 ? 'feedback' : 'asking';
     this.bestError = Infinity;
     this.best.fill(0);
-    this.inInputs.begin(request, this.best);
+    if (this.phase === 'asking') this.inInputs.begin(request, this.best);
+    else {
+      this.inFeedback.begin(request, x);
+      this.markRequest(request);
+    }
   }
 
   advance(request: Payload, total: Payload, members: number): Verdict | undefined {
@@ -106,7 +113,11 @@ export class FeedbackNewton implements TreeRule {
     if (verdict === 'converged' || verdict === 'budget') {
       this.bestError = (inFeedback.error * stabilised.gain * norm(inFeedback.sums.point.x)) / norm(best) || 0;
     }
-    if (verdict === 'unbounded' || (this.bestError <= this.tolerance && this.tolerance > 0)) {
+    const isExact = this.bestError <= this.tolerance && this.tolerance > 0;
+    const isAtRest =
+      (verdict === 'converged' || verdict === 'budget') &&
+      Math.min(this.bestError, 1) * norm(best) <= this.negligible;
+    if (verdict === 'unbounded' || isExact || isAtRest) {
       request.values.set(best);
       if (verdict === 'budget') request.length = best.length;
       return verdict === 'unbounded' ? verdict : 'converged';

@@ -3,6 +3,7 @@ import { growthOf } from '../../problems/costs/dynamics.ts';
 import type { LocalProblem } from '../../problems/local-problem.ts';
 import { LOSSES } from '../../problems/losses/by-name.ts';
 import type { TreeRule } from '../../runtime/tree/tree-rule.ts';
+import { ClosedLoop } from '../closed-loop/closed-loop.ts';
 import type { NodePlan } from '../node-plan.ts';
 import { onTree } from '../on-tree.ts';
 import type { Solver } from '../solver.ts';
@@ -21,4 +22,13 @@ function createRule(arena: Arena, problem: LocalProblem, plan: NodePlan): TreeRu
   return new Newton(arena, problem, plan.problem, plan.links.index, plan.solver.tolerance);
 }
 
-export const newton: Solver = { ...onTree(createRule), honoursConstraints: true };
+const onOneProblem = onTree(createRule);
+
+export const newton: Solver = {
+  ...onOneProblem,
+  honoursConstraints: true,
+  create: (context, plan) =>
+    plan.problem.loop
+      ? new ClosedLoop(context, plan.problem.loop, createRule(context.arena, context.problem, plan))
+      : onOneProblem.create(context, plan),
+};

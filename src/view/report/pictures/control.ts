@@ -26,13 +26,13 @@ function linesOf(letter: string, vectors: number[][], firstStep: number): Line[]
   }));
 }
 
-function tuple(vector: number[]): string {
+export function tuple(vector: number[]): string {
   const entries = vector.slice(0, LINES_MAX).map((value) => numeral(Number(value.toFixed(9))));
   if (vector.length === 1) return entries[0];
   return `(${entries.join(', ')}${vector.length > LINES_MAX ? ', …' : ''})`;
 }
 
-function levels(name: string, values: number[]): Shape[] {
+export function levels(name: string, values: number[]): Shape[] {
   return values.map((value, rank) => ({
     kind: 'rule',
     name: rank === 0 ? name : undefined,
@@ -107,6 +107,12 @@ export function controlPicture(problems: ProblemPlan[], dynamics: Dynamics, x: n
     x: { label: 'step' },
     y: { label: 'state' },
     lines: linesOf('s', states, 0),
+    shapes: levels(
+      'limit',
+      constraints.flatMap((plan) =>
+        plan.kind === 'states' ? [...plan.lower, ...plan.upper].filter(Number.isFinite) : [],
+      ),
+    ),
   };
   const slice =
     start.length > 2 ? ' It is cut through the final state, in the plane of the first two entries.' : '';

@@ -3,6 +3,7 @@ import { LOSSES } from '../../../problems/losses/by-name.ts';
 import type { Scenario } from '../../../scenario/scenario.ts';
 import type { Chart } from '../../page.ts';
 import { classifierPicture } from './classifier.ts';
+import { loopPicture } from './closed-loop.ts';
 import { controlPicture } from './control.ts';
 import { locatePicture } from './locate.ts';
 import { pointPicture } from './point.ts';
@@ -21,6 +22,7 @@ export interface Picture {
 export function pictureOf(scenario: Scenario, result: Result, x: number[]): Picture {
   const problems = scenario.plans.filter((_, node) => result.nodes[node].up).map(({ problem }) => problem);
   const [{ cost }] = problems;
+  if (scenario.loop && result.loop) return loopPicture(scenario.plans[0].problem, scenario.loop, result.loop);
   if (cost.kind === 'control') return controlPicture(problems, cost.dynamics, x);
   if (cost.kind !== 'fit' && cost.kind !== 'locate') return pointPicture(scenario.variables, problems, x);
   const rows = rowsHeld(scenario, result);
