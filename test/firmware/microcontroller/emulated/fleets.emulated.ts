@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { statSync, writeFileSync } from 'node:fs';
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { writeSyntheticFit } from '../../../../bench/synthetic-fit.ts';
 import { Mote } from '../../../../firmware/microcontroller/mote.ts';
 import { Random } from '../../../../src/math/random.ts';
 import { loadScenario } from '../../../../src/scenario/load-scenario.ts';
@@ -27,6 +28,23 @@ function untilAllHold(nodes, optimum, members = nodes.length) {
 
 function simulatedAnswer(scenario) {
   return JSON.parse(execFileSync(process.execPath, [MOTEWISE, 'sim', scenario, '--json'])).nodes[0].x;
+}
+
+function expectRoomToSpare(chip, { ramBytes, stackBytes }) {
+  const { memory, restartCause } = chip.state();
+  expect(restartCause).toBeUndefined();
+  expect(memory.stackBytes).toBeLessThan(0.7 * stackBytes);
+  // The variables take 5 KiB, so this leaves half of the least reserve unused.
+  expect(memory.heapBytes).toBeLessThan(ramBytes - stackBytes - 13 * KIB);
+}
+
+/** Few rows and a ridge, so that the emulator has little to compute. */
+function writeWideFit(variables) {
+  const network = { topology: 'line', nodes: 2, period: 0.5 };
+  const file = writeSyntheticFit(scratch()('.'), { nodes: 2, rowsPerNode: 4, variables }, { network });
+  const scenario = JSON.parse(readFileSync(file, 'utf8'));
+  writeFileSync(file, JSON.stringify({ ...scenario, problem: { ...scenario.problem, l2: 10 } }));
+  return file;
 }
 
 function writeKey(text) {
@@ -88,11 +106,23 @@ test('a greenhouse node is linked for at most 160 KiB, and keeps room to spare b
   const chip = startQemu(image);
   const nodes = await joinNodes(chip, GREENHOUSE, ['1', '3', '4', '5', '6']);
   await untilAllHold([chip, ...nodes], simulatedAnswer(GREENHOUSE));
-  const { memory, restartCause } = chip.state();
-  expect(restartCause).toBeUndefined();
-  expect(memory.stackBytes).toBeLessThan(0.7 * image.stackBytes);
-  // The variables take 5 KiB, so this leaves half of the reserve unused.
-  expect(memory.heapBytes).toBeLessThan(image.ramBytes - image.stackBytes - 14 * KIB);
+  expectRoomToSpare(chip, image);
+});
+
+test.each([
+  ['frames longer than its inbox', () => writeWideFit(36), 'newton'],
+  ['a long state', () => writeWideFit(150), 'lbfgs'],
+  ['constraints, whose code runs deepest', () => 'examples/control/fleet.yaml', 'newton'],
+])('the reserve is enough for %s', async (_, writeScenario, solver) => {
+  const scenario = writeScenario();
+  const flags = ['--solver', solver, '--baud', '1000000'];
+  const [id, ...others] = (await loadScenario(scenario, { solver })).ids;
+  const image = await buildNode(scenario, id, 'mps2-an385', flags);
+  const chip = startQemu(image);
+  await joinNodes(chip, scenario, others, { flags });
+  await patiently(() => expect(chip.state()).toMatchObject({ status: 'converged', members: others.length + 1 }));
+  expect(relativeError(chip.state().x, simulatedAnswer(scenario))).toBeLessThan(1e-4);
+  expectRoomToSpare(chip, image);
 });
 
 test.each([
