@@ -120,7 +120,9 @@ test.each([
   const image = await buildNode(scenario, id, 'mps2-an385', flags);
   const chip = startQemu(image);
   await joinNodes(chip, scenario, others, { flags });
-  await patiently(() => expect(chip.state()).toMatchObject({ status: 'converged', members: others.length + 1 }));
+  await patiently(() =>
+    expect(chip.state()).toMatchObject({ status: 'converged', members: others.length + 1 }),
+  );
   expect(relativeError(chip.state().x, simulatedAnswer(scenario))).toBeLessThan(1e-4);
   expectRoomToSpare(chip, image);
 });

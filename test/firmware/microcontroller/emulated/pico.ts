@@ -43,8 +43,8 @@ function readUf2(file) {
 /** A Raspberry Pi Pico on rp2040js, which has no ROM and no ring oscillator, so this stands in for both. */
 export class Pico {
   log = new Log();
-  /** The counts on A0 to A3. */
-  analog = [0, 0, 0, 0];
+  /** The counts on A0 to A3, and of the chip's thermometer. */
+  analog = [0, 0, 0, 0, 876];
   /** In the chip's time: how long it has been awake in all, and at most in one stretch. */
   awakeMs = 0;
   stretchMsMax = 0;
@@ -95,7 +95,7 @@ export class Pico {
     };
     watchdog.reason = this.resetReason ?? 0;
     this.resetReason = undefined;
-    mcu.adc.onADCRead = (channel) => mcu.adc.completeADCRead(this.analog[channel] ?? 876, false);
+    mcu.adc.channelValues = this.analog;
     mcu.uart[0].onByte = (byte) => this.outgoing.push(byte);
     mcu.uart[1].onByte = (byte) => {
       this.log.text += String.fromCharCode(byte);
