@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '../../../src/scenario/input-error.ts';
 import type { Samples, Scenario } from '../../../src/scenario/scenario.ts';
-import { printable } from '../../../src/scenario/wording.ts';
+import { printable, quote } from '../../../src/scenario/wording.ts';
 import { createAgent } from '../../../src/solvers/create-agent.ts';
 import { pacedByLinks } from '../../links/registry.ts';
 import { portLink } from '../../links/serial/serial-kind.ts';
@@ -20,6 +20,7 @@ export interface NodeOptions {
 
 export function planSettings(scenario: Scenario, { id, target, baud, key }: NodeOptions): Settings {
   const own = portablePlan(scenario, id);
+  refuseDriving(scenario, own.links.index);
   const peers = own.links.neighbours.map(({ index }) => index);
   const plan = pacedByLinks(own, [portLink({ path: 'UART', baud, peers }, peers.length)]);
   const { arenaBytes } = createAgent(plan, { seed: 'build', send() {}, sign: key && (() => {}) });
@@ -31,6 +32,15 @@ export function planSettings(scenario: Scenario, { id, target, baud, key }: Node
     key: key && keyBlockOf(key),
     samples: scenario.samples && planPins(scenario.file, scenario.samples, target),
   };
+}
+
+/** Such a node would solve, and leave its device undriven without a word. */
+function refuseDriving({ file, ids, loop, outputs }: Scenario, index: number): void {
+  const key = loop?.node === index ? 'problem.loop' : outputs?.[index].length ? 'outputs' : undefined;
+  if (key === undefined) return;
+  throw new InputError(
+    `${file}: ${key}: node ${quote(ids[index])} drives a device, and an image has no outputs. Run that node with \`motewise node\`.`,
+  );
 }
 
 /** RFC 2104, section 2. */

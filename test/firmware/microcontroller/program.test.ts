@@ -129,6 +129,16 @@ test.each([20, 1500])(
   },
 );
 
+test('the node that closes a loop is refused, and the others are not', async () => {
+  const scenario = await loadScenario('examples/balance/fleet.yaml');
+  const plan = (index, changes) => () =>
+    planSettings({ ...scenario, ...changes }, { id: scenario.ids[index], target, baud: 115_200 });
+  const { node } = scenario.loop;
+  expect(plan(node)).toThrow(/problem.loop: .*an image has no outputs/);
+  expect(plan(node, { loop: undefined })).toThrow(/outputs: .*an image has no outputs/);
+  expect(plan(node === 0 ? 1 : 0)).not.toThrow();
+});
+
 function build(file, flags = [], env = {}) {
   const out = scratch()('node.uf2');
   const args = [MOTEWISE, 'firmware', file, '--id', '1', '--target', 'rp2040', '--out', out, ...flags];
