@@ -1,3 +1,4 @@
+import { trustedEntries } from '../../src/harness/trusted-digits.ts';
 import { printable } from '../../src/scenario/wording.ts';
 import type { NodeState } from './node-state.ts';
 import { standardOutput } from './standard-streams.ts';
@@ -16,12 +17,16 @@ function describeVerdict({ status, members, roster, digits }: NodeState): string
   return status === 'solving' || members === 0 ? status : `${status} (${members} of ${roster} nodes)`;
 }
 
-function describeEstimate({ status, variables, x }: NodeState): string {
+function describeEstimate({ status, variables, x, digits }: NodeState): string {
   // Numbers beside these statuses would pass for an answer.
-  if (['waiting', 'infeasible', 'unbounded', 'diverged'].includes(status)) return '';
-  const shown = x
+  if (digits === 0 || ['waiting', 'infeasible', 'unbounded', 'diverged'].includes(status)) return '';
+  const entries = x.map((entry) => entry ?? Number.NaN);
+  const shown = (digits === undefined ? entries : trustedEntries(entries, variables, digits))
     .slice(0, VARIABLES_SHOWN_MAX)
-    .map((entry, place) => `${variables[place]} ${Number((entry ?? Number.NaN).toPrecision(7))}`);
+    .map(
+      (entry, place) =>
+        `${variables[place]} ${entry === undefined ? 'too small to tell' : Number(entry.toPrecision(7))}`,
+    );
   if (x.length > shown.length) shown.push(`and ${x.length - shown.length} more`);
   return `: ${shown.join(', ')}`;
 }

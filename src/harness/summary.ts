@@ -5,6 +5,7 @@ import { meanOf } from './estimates.ts';
 import { byteSize, duration, numeral, percent } from './numerals.ts';
 import type { LoopResult, Result } from './result.ts';
 import { airtimeText, shippingText } from './traffic-text.ts';
+import { trustedEntries } from './trusted-digits.ts';
 
 const VARIABLES_SHOWN_MAX = 20;
 
@@ -55,24 +56,26 @@ function loopLines({ names, states }: LoopResult): string[] {
 function answerLines(result: Result): string[] {
   if (result.loop) return loopLines(result.loop);
   if (!hasAnswer(result)) return [];
-  const { variables } = result;
+  const { variables, digits } = result;
+  if (digits === 0) return ['  --json lists the point.'];
   const estimates = result.nodes
     .filter(({ up, x }) => up && x.length > 0)
     .map(({ x }) => Float64Array.from(x));
   const mean = meanOf(estimates, variables.length);
+  const shown = digits === undefined ? mean : trustedEntries([...mean], variables, digits);
   const order = variables.map((_, variable) => variable);
   const hidden = variables.length - VARIABLES_SHOWN_MAX;
   if (hidden > 0) order.sort((a, b) => Math.abs(mean[b]) - Math.abs(mean[a]));
   const rows = order
     .slice(0, VARIABLES_SHOWN_MAX)
-    .map(
-      (variable): Row => [
-        variables[variable],
-        `${mean[variable] < 0 ? '' : ' '}${numeral(mean[variable], digitsFor(mean))}`,
-      ],
-    );
+    .map((variable): Row => [variables[variable], signed(shown[variable], digitsFor(mean))]);
   const rest = hidden > 0 ? [`  and ${grouped(hidden)} smaller ones, which --json lists`] : [];
   return [...table(rows), ...rest];
+}
+
+function signed(value: number | undefined, digits: number): string {
+  if (value === undefined) return ' too small to tell';
+  return `${value < 0 ? '' : ' '}${numeral(value, digits)}`;
 }
 
 function factRows(result: Result): Row[] {

@@ -152,6 +152,8 @@ class SmoothLbfgs extends QuasiNewton {
     const weights = fit?.intercept ? x.length - 1 : x.length;
     let squares = fit ? this.value : 0;
     for (let j = 0; j < weights; j++) squares += this.scales.diagonal[j] * x[j] * x[j];
+    // A perfect fit with weights of 0 would get a push that is lost in the intercept's rounding.
+    squares = Math.max(squares, Number.EPSILON * this.scales.stepSquares(x));
     this.test.push(x, (stage === CONFIRM ? FIRST_PUSH : 1) * Math.sqrt(squares), this.direction);
     this.stage = stage;
     return this.restart(request);
@@ -197,7 +199,8 @@ class SmoothLbfgs extends QuasiNewton {
     if (this.l2 === 0) return Infinity;
     let squares = 0;
     for (let j = 0; j < x.length; j++) squares += (gradient[j] - means[j] * gradient[x.length - 1]) ** 2;
-    return (Math.sqrt(squares) * (1 + norm(means))) / this.l2 / norm(x);
+    const size = Math.min(norm(x) / (1 + norm(means)), this.scales.weightLength(x) || Infinity);
+    return Math.sqrt(squares) / this.l2 / size;
   }
 
   /** Whether x would be near enough if no direction were flatter than the flattest step so far. */

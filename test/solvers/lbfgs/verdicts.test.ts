@@ -56,6 +56,27 @@ describe.each([1e-9, 1, 1e13])('with targets of size %d', (unit) => {
   });
 });
 
+test.each([1e6, 1e8, 1e10, 1e11])('the intercept under an offset of %d hides no wrong weight', (offset) => {
+  for (const unit of [1e-6, 1e-4, 1]) {
+    const random = new Random(`hidden ${unit}`);
+    const lists = Array.from({ length: 80 }, (_, row) => {
+      const u = random.normal();
+      const twin = u + 1e-6 * random.normal();
+      return [offset + row, unit * u, twin, 0.01 * row + u + 0.01 * random.normal()];
+    });
+    const { status, x, digits } = solve(lists, { l2: 1e-9 });
+    const claimed = status === 'converged' ? 1e-8 : digits > 0 ? 10 ** -digits : Infinity;
+    expect(errorOf(x.slice(0, 3), exactFit(lists, 1e-9).slice(0, 3))).toBeLessThan(claimed);
+  }
+});
+
+test('weights of 0 beside a level are an answer', () => {
+  const lists = rowsOf(new Random('level'), offsetBy(10)).map(([u, v]) => [u, 1000 * v, 21.3]);
+  const { status, x } = solve(lists);
+  expect(status).toBe('converged');
+  expect(errorOf(x, [0, 0, 21.3])).toBeLessThan(1e-8);
+});
+
 test('short of the tolerance, it answers with its best point and trusts some digits', () => {
   const lists = rowsOf(new Random('best'), offsetBy(1e10));
   const { status, x, digits } = solve(lists, {}, { tolerance: 1e-14 });
