@@ -1,3 +1,4 @@
+import { LIMITS } from '../scenario/limits.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { counted, listed, quote } from '../scenario/wording.ts';
 import type { limitReached } from './limits.ts';
@@ -36,7 +37,7 @@ export function explain(scenario: Scenario, findings: Findings): string {
       return `No point meets every constraint${named && `: those of ${named} contradict each other`}. Loosen or remove one of them.`;
     case 'unbounded':
       return scenario.plans[0].problem.cost.kind === 'fit'
-        ? 'The cost has no minimiser, because the labels can be separated perfectly. Set problem.l2 above 0, and check that both labels occur.'
+        ? 'The cost has no minimiser, because the features tell the label without fail, in all rows or in some. Set problem.l2 above 0, and check that both labels occur.'
         : 'The cost has no minimiser: it falls without end. Bound the variables with a box or a ball under problem.constraints.';
     case 'diverged':
       return `The estimate at ${named} ran away, far beyond the problem's scale. ${cureForDivergence(scenario)}`;
@@ -72,7 +73,13 @@ function explainAnswer(scenario: Scenario, { parts: [up], selfJudging }: Finding
 
 function cureForDoubt({ plans, stop }: Scenario): string {
   if (plans[0].problem.cost.kind !== 'fit' || stop.tolerance === 0) return '';
-  return ' A column that nearly follows from the others costs digits: leave it out, or centre it before taking its powers.';
+  return ' One possible cause is a column that nearly follows from the others: if so, leave it out, or centre it before taking its powers.';
+}
+
+function newtonAdvice({ solver, variables, stop }: Scenario): string {
+  const isWorthTrying =
+    solver === 'lbfgs' && stop.tolerance > 0 && variables.length <= LIMITS.newtonVariables;
+  return isWorthTrying ? ' Try --solver newton, which does better on a badly conditioned problem.' : '';
 }
 
 function explainBudget(scenario: Scenario, findings: Findings): string {
@@ -83,11 +90,11 @@ function explainBudget(scenario: Scenario, findings: Findings): string {
     const doubt =
       stop.tolerance > 0 ? `could not prove its answer to within ${stop.tolerance}` : 'came to its own end';
     const trust = digits > 0 ? `about ${counted(digits, 'digit')}` : 'no digit';
-    return `${solver} ${doubt}. This is its best point, of which it trusts ${trust}.${cureForDoubt(scenario)}`;
+    return `${solver} ${doubt}. This is its best point, of which it trusts ${trust}.${newtonAdvice(scenario)}${cureForDoubt(scenario)}`;
   }
   if (ownEnd) {
     const doubt = stop.tolerance > 0 ? `, without proof that the answer is within ${stop.tolerance}` : '';
-    return `${solver} came to its own end${doubt}.`;
+    return `${solver} came to its own end${doubt}.${newtonAdvice(scenario)}`;
   }
   if (!limit) {
     return 'The run was stopped, because the fleet had ceased to move towards the answer or any limit. Set stop.time to choose when it ends.';
@@ -101,7 +108,7 @@ function explainBudget(scenario: Scenario, findings: Findings): string {
   if (findings.isPassing) {
     return `The run reached ${reached} with the fleet within ${stop.tolerance} of the optimum, but before it had shown that it stays there. Raise stop.${limit} or loosen stop.tolerance.`;
   }
-  return `The run reached ${reached} before the fleet was within ${stop.tolerance} of the optimum. Raise stop.${limit}, loosen stop.tolerance or try another solver.`;
+  return `The run reached ${reached} before the fleet was within ${stop.tolerance} of the optimum. Raise stop.${limit}, loosen stop.tolerance or try another solver.${newtonAdvice(scenario)}`;
 }
 
 function explainPartition(scenario: Scenario, { parts, limit }: Findings): string {

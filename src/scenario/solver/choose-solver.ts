@@ -33,12 +33,9 @@ function newtonLimitOfFirstRelease({ constrained, cost }: ProblemPlan): number {
 /** Every device must choose alike, so this reads the scenario's keys and never the rows. */
 function newtonLimit(problem: ProblemPlan): number {
   const { constrained, cost } = problem;
-  // A device cannot see whether a custom module constrains another node.
-  if (cost.kind === 'custom') return SOME_VARIABLES;
   if (constrained || cost.kind === 'control') return LIMITS.newtonVariables;
-  // Sparse rows and the hinge losses are where `lbfgs` does well.
-  if (cost.kind !== 'fit' || cost.rows.layout === 'sparse' || LOSSES[cost.loss].needsRidge)
-    return newtonLimitOfFirstRelease(problem);
+  // A table's columns are raw. Sparse rows are mostly counts of one scale, on which `lbfgs` does well.
+  if (cost.kind !== 'fit' || cost.rows.layout === 'sparse') return newtonLimitOfFirstRelease(problem);
   // A quadratic sends its Hessian only once.
   return LOSSES[cost.loss].isQuadratic ? LIMITS.newtonVariables : SOME_VARIABLES;
 }
@@ -47,11 +44,22 @@ export function suitsNewton(problem: ProblemPlan): boolean {
   return problem.dimension <= newtonLimit(problem);
 }
 
-function chooseForMany({ dimension, constrained, cost }: ProblemPlan): Choice {
-  const tooMany = `${counted(dimension, 'variable')} are too many for newton`;
-  return constrained && cost.kind !== 'custom'
-    ? { solver: 'grp', reason: `${tooMany}, and there are constraints` }
-    : { solver: 'lbfgs', reason: `${tooMany}, and there are no constraints` };
+function chooseForMany({ dimension, constrained }: ProblemPlan): Choice {
+  const size = counted(dimension, 'variable');
+  const cause =
+    dimension > LIMITS.newtonVariables
+      ? `${size} are too many for newton`
+      : `with ${size}, newton's Hessian is likely to cost more radio`;
+  return constrained
+    ? { solver: 'grp', reason: `${cause}, and there are constraints` }
+    : { solver: 'lbfgs', reason: `${cause}, and there are no constraints` };
+}
+
+function formerChoice(problem: ProblemPlan): SolverName | undefined {
+  // That release refuses a large custom problem with constraints, so there is no fleet to keep together.
+  if (problem.dimension <= newtonLimitOfFirstRelease(problem) || problem.cost.kind === 'custom')
+    return undefined;
+  return chooseForMany(problem).solver;
 }
 
 export function chooseSolver(problem: ProblemPlan, graph: Graph): Choice {
@@ -62,7 +70,7 @@ export function chooseSolver(problem: ProblemPlan, graph: Graph): Choice {
   return {
     solver: 'newton',
     reason: `with ${counted(dimension, 'variable')}, a Hessian is cheap to send`,
-    former: dimension > newtonLimitOfFirstRelease(problem) ? chooseForMany(problem).solver : undefined,
+    former: formerChoice(problem),
   };
 }
 

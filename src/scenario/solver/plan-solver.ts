@@ -2,6 +2,7 @@ import { LOSSES } from '../../problems/losses/by-name.ts';
 import type { ProblemPlan } from '../../problems/problem-plan.ts';
 import { ROUND_SOLVERS, solversWhere, TREE_SOLVERS } from '../../solvers/names.ts';
 import type { SolverName, SolverPlan, StepPlan } from '../../solvers/node-plan.ts';
+import { LIMITS } from '../limits.ts';
 import type { Loading } from '../loading.ts';
 import type { Graph } from '../network/graph.ts';
 import type { Place } from '../place.ts';
@@ -69,7 +70,8 @@ export function scalingFault(
   const blamed = step === undefined && USED_BY.step.includes(name) ? badlyScaledFeatures(parts) : [];
   if (blamed.length === 0) return undefined;
   const columns = listed(blamed.map((j) => quote(variables[j])));
-  const other = name === 'push' ? 'Give' : 'Use newton, which needs no scaling; or give';
+  const newtonCanRun = name !== 'push' && variables.length <= LIMITS.newtonVariables;
+  const other = newtonCanRun ? 'Use newton, which needs no scaling; or give' : 'Give';
   return `${name} would need millions of steps on columns of such different sizes. ${other} ${columns} a mean of 0 and a spread near 1. To run it as it is, set solver.step.`;
 }
 

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { simulate } from '../../../sim/simulate.ts';
 import { load, refusal } from '../files.ts';
 
 const columns = (count) => Array.from({ length: count }, (_, j) => `c${j}`);
@@ -8,6 +9,8 @@ const FILES = {
   'narrow.svm': '1 1:1\n-1 2:1\n',
   'd.csv': 'a,b,ppm,y\n1,2,90000,1\n-1,0.5,40000,0\n0.3,-1,70000,1\n',
   'wide.svm': '1 1:1\n-1 900:1\n',
+  'custom201.mjs': 'export default () => ({ variables: 201 });',
+  'custom501.mjs': 'export default () => ({ variables: 501 });',
   'cycle.csv': 'from,to,delivery\n1,2,1\n2,3,1\n3,1,1\n',
 };
 const few = { kind: 'fit', data: 'd.csv', features: ['a', 'b'], target: 'y' };
@@ -53,6 +56,7 @@ const plant = (horizon) => ({
   horizon,
   targets: { 1: [0] },
 });
+const custom = (count) => ({ kind: 'custom', module: `custom${count}.mjs` });
 const sparse = (width, keys) => ({ kind: 'fit', data: 'narrow.svm', width: width - 1, l2: 1, ...keys });
 
 test.for([
@@ -63,7 +67,12 @@ test.for([
   ['lbfgs', undefined, table(501)],
   ['newton', 'lbfgs', table(200, { loss: 'logistic' })],
   ['lbfgs', undefined, table(201, { loss: 'huber' })],
-  ['lbfgs', undefined, table(65, { loss: 'hinge' })],
+  ['newton', 'lbfgs', table(65, { loss: 'hinge' })],
+  ['newton', 'lbfgs', table(200, { loss: 'squared-hinge' })],
+  ['lbfgs', undefined, table(201, { loss: 'hinge' })],
+  ['lbfgs', undefined, custom(201)],
+  ['newton', undefined, boxed(custom(201))],
+  ['grp', undefined, boxed(custom(501))],
   ['lbfgs', undefined, sparse(65)],
   ['newton', 'grp', boxed(sparse(201))],
   ['grp', undefined, boxed(sparse(501))],
@@ -77,6 +86,18 @@ test.for([
     }
   },
 );
+
+test('too many for newton is said only where newton would refuse', async () => {
+  expect((await plan(sparse(500))).solverReason).not.toContain('too many');
+  expect((await plan(sparse(501))).solverReason).toContain('too many for newton');
+});
+
+test('a budget from lbfgs suggests newton where that can run', async () => {
+  const messageAt = async (width) =>
+    (await simulate(await plan(sparse(width), { stop: { frames: 4 } }))).message;
+  expect(await messageAt(500)).toContain('--solver newton');
+  expect(await messageAt(501)).not.toContain('newton');
+});
 
 test('a gradient method refuses badly scaled columns, unless it is given a step', async () => {
   const problem = { ...few, features: ['a', 'ppm'] };
