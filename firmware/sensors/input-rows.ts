@@ -1,9 +1,10 @@
 import { matchColumns } from '../../src/scenario/data/column.ts';
-import { cellOf, Form, readNumber } from '../../src/scenario/data/text/cell.ts';
+import { cellOf, Form, readNumber, truthOf } from '../../src/scenario/data/text/cell.ts';
 import { namesOf } from '../../src/scenario/data/text/header.ts';
 import { DELIMITERS, type Delimiter, fieldsOf, isDecoration } from '../../src/scenario/data/text/records.ts';
 import { counted, listed, quote } from '../../src/scenario/wording.ts';
-import { fieldOf, jsonLength, parseJson } from './json-field.ts';
+import { jsonLength, parseJson } from './json-field.ts';
+import { readingOf } from './stated-unit.ts';
 
 /** R puts a quoted row number before each row, and no name for it in the header. */
 const ROW_LABEL = /^"\d+"/;
@@ -44,7 +45,7 @@ export class InputRows {
     if (line.trimStart().startsWith('{')) {
       // What follows the JSON is ignored, which must not befall a second row.
       const json = /^\s*\{\s*"/.test(line.slice(jsonLength(line))) ? undefined : parseJson(line);
-      return json === undefined ? 'is not whole JSON' : this.columns.map((column) => fieldOf(json, column));
+      return json === undefined ? 'is not whole JSON' : this.columns.map((column) => readingOf(json, column));
     }
     const cells = this.cellsOf(line);
     const isData = Array.isArray(cells) && cells.some((cell) => readNumber(cell));
@@ -77,7 +78,7 @@ export class InputRows {
     }
     const thousands = this.mark && (this.mark === 'point' ? Form.commaOrThousands : Form.pointOrThousands);
     return numbers.map((number, i) => {
-      if (!number) return cells[i];
+      if (!number || truthOf(cells[i]) !== undefined) return cells[i];
       const value = number.form === thousands ? Math.round(1000 * number.value) : number.value;
       // The column judges a unit, and a label such as "2a" must stay as it is.
       if (number.unit === '') return value;

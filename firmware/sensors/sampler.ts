@@ -125,9 +125,12 @@ class Sampler {
   }
 
   private tellFaults(): void {
-    for (const [column, { fault, isAwaited }] of this.sensors) {
-      if (!isAwaited) this.faultLog.note(column, fault);
-    }
+    const sensors = [...this.sensors].filter(([, { isAwaited }]) => !isAwaited);
+    const isPiped = (column: string): boolean => !this.options.samples.sources.has(column);
+    // A line is left out whole, so its sound cells are not being read either.
+    const isLineLeftOut = sensors.some(([column, { isRefused }]) => isRefused && isPiped(column));
+    const told = sensors.filter(([column, { fault }]) => fault || !(isLineLeftOut && isPiped(column)));
+    this.faultLog.note(told.map(([column, { fault }]) => [column, fault]));
   }
 
   /** `key` names the scenario's key in a refusal. */

@@ -1,4 +1,4 @@
-import { printable, quote } from '../../src/scenario/wording.ts';
+import { listed, printable, quote } from '../../src/scenario/wording.ts';
 import type { Log } from '../links/transport.ts';
 
 /** A fault that comes and goes, as a sleeping device's does, is logged ever less often. */
@@ -13,7 +13,7 @@ interface Told {
   open?: string;
 }
 
-/** Logs each column's fault once, again when its cause changes, and when it is over. */
+/** Logs each column's fault once, again when its cause changes, and when it is over. Columns that share one share a line. */
 export class SensorLog {
   private readonly log: Log;
   private readonly columns = new Map<string, Told>();
@@ -22,25 +22,35 @@ export class SensorLog {
     this.log = log;
   }
 
-  note(column: string, fault: string | undefined): void {
+  /** Takes each column with its fault, or with none if it is sound. */
+  note(faults: [column: string, fault: string | undefined][]): void {
+    const news = faults.filter(([column, fault]) => this.isNews(column, fault));
+    for (const fault of new Set(news.map(([, fault]) => fault))) {
+      const columns = news.flatMap(([column, own]) => (own === fault ? quote(column) : []));
+      if (fault) this.log(`no rows are taken without ${listed(columns)}: ${printable(fault)}`);
+      else this.log(`${listed(columns)} ${columns.length === 1 ? 'is' : 'are'} being read again`);
+    }
+  }
+
+  private isNews(column: string, fault: string | undefined): boolean {
     const told: Told = this.columns.get(column) ?? { causes: new Map() };
     this.columns.set(column, told);
     if (fault === undefined) {
-      if (told.open) this.log(`${quote(column)} is being read again`);
+      const wasOpen = told.open !== undefined;
       told.open = undefined;
-      return;
+      return wasOpen;
     }
     const cause = fault.replace(/\(line \d+\)/, '');
-    if (cause === told.open) return;
+    if (cause === told.open) return false;
     const now = performance.now();
     for (const [old, { at }] of told.causes) if (now - at > 2 * RETELL_MS_MAX) told.causes.delete(old);
     const before = told.causes.get(cause);
-    if (before ? now - before.at < before.waitMs : told.causes.size === CAUSES_MAX) return;
+    if (before ? now - before.at < before.waitMs : told.causes.size === CAUSES_MAX) return false;
     told.causes.set(cause, {
       at: now,
       waitMs: before ? Math.min(4 * before.waitMs, RETELL_MS_MAX) : RETELL_MS_FIRST,
     });
     told.open = cause;
-    this.log(`no rows are taken without ${quote(column)}: ${printable(fault)}`);
+    return true;
   }
 }

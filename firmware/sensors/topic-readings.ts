@@ -2,6 +2,7 @@ import type { MqttClient } from 'mqtt';
 import { onEachConnection } from '../links/mqtt/subscribing.ts';
 import { fieldOf, parseJson } from './json-field.ts';
 import type { Sensor } from './sensor.ts';
+import { readingOf } from './stated-unit.ts';
 import { isBridge, saysOffline, willTopicsOf } from './wills.ts';
 
 const PAYLOAD_BYTES_MAX = 65_536;
@@ -108,7 +109,7 @@ export class TopicFollower {
       else sensor.refuse('sent no JSON object');
       return;
     }
-    const reading = fieldOf(json, field ?? column);
+    const reading = readingOf(json, field ?? column);
     if (reading !== undefined) this.report(reading, statedAgeMs(json));
     // A device may report only what has changed, which leaves a good reading standing.
     else if (sensor.fault) sensor.fail(`sent no field ${JSON.stringify(field ?? column)}`);

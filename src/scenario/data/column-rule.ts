@@ -40,6 +40,7 @@ export function rejectionOf(
   value: number,
 ): Rejection | undefined {
   if (value < rule.low || value > rule.high) return 'range';
+  if (isFloatSentinel(reading)) return 'code';
   if (rule.powerOn.includes(reading) && !(Math.abs(reading - span.last) <= POWER_ON_REACH)) return 'powerOn';
   return rule.codes.includes(reading) && isTwiceBeyond(span, reading) ? 'code' : undefined;
 }
@@ -62,6 +63,17 @@ export function standsFar(span: ColumnSpan, code: number): boolean {
   if (span.count < VALUES_TO_COMPARE) return false;
   const gap = Math.max(span.least - code, code - span.most);
   return isTwiceBeyond(span, code) || gap > Math.max(10 * (span.most - span.least), Math.abs(code) / 4);
+}
+
+/** The largest single and double, netCDF's fill value and SCPI's NaN, to however few digits they are written. */
+function isFloatSentinel(reading: number): boolean {
+  const size = Math.abs(reading);
+  return (
+    (size >= 3.4e38 && size <= 3.403e38) ||
+    (size >= 9.969e36 && size <= 9.97e36) ||
+    size === 9.91e37 ||
+    size >= 1.79e308
+  );
 }
 
 function isTwiceBeyond(span: ColumnSpan, code: number): boolean {

@@ -1,16 +1,19 @@
 import type { Samples } from '../scenario.ts';
 import { quote } from '../wording.ts';
 import { type ColumnRule, emptySpan, isCodeLike, rejectionOf, standsFar, widenSpan } from './column-rule.ts';
+import { farFrom, isVouchedFor } from './far-values.ts';
 import { labelValue } from './labels.ts';
 import { type TargetRule, targetOf } from './target.ts';
-import { loneNumber, loneQuantity } from './text/cell.ts';
+import { cellOf, loneNumber, loneQuantity, truthOf } from './text/cell.ts';
 
 const NOT_A_NUMBER = 'gave a value that is not a finite number';
+/** How many of the latest readings a far one is told from. */
+const RECENT_MAX = 16;
 
 export interface LiveColumnOptions {
   scale?: number;
   offset?: number;
-  /** Hears once of each error code that is kept. */
+  /** Hears once of each error code that is kept, and of each spell of absurd values. */
   warn(warning: string): void;
 }
 
@@ -23,8 +26,13 @@ export class LiveColumn {
   private readonly span = emptySpan();
   /** The codes that were kept, and whether each has been warned of. */
   private readonly keptCodes = new Map<number, boolean>();
+  private readonly recent: number[] = [];
+  /** The readings since the last one that had a far value among the recent. */
+  private calmReadings = RECENT_MAX;
   private readonly labels: number[] = [];
   private unit = '';
+  /** Whether the column has held a number that no switch gives. */
+  private hasMeasured = false;
 
   constructor({ columns, rules, target }: Samples, index: number, options: LiveColumnOptions) {
     this.name = columns[index];
@@ -39,6 +47,10 @@ export class LiveColumn {
     if (!['number', 'string', 'boolean'].includes(typeof reading)) return NOT_A_NUMBER;
     const number = typeof reading === 'string' ? this.numberIn(reading) : Number(reading);
     if (typeof number === 'string') return number;
+    const isSwitch =
+      typeof reading === 'boolean' || (typeof reading === 'string' && truthOf(cellOf(reading)) !== undefined);
+    if (isSwitch && this.hasMeasured)
+      return "gave a switch's state, such as false or OFF, in place of a number";
     const { scale = 1, offset = 0 } = this.options;
     const value = scale * number + offset;
     if (!Number.isFinite(value)) {
@@ -50,7 +62,9 @@ export class LiveColumn {
     if (rejection === 'range') return 'gave a value outside problem.valid';
     if (rejection === 'code') return `gave the error code ${number}`;
     if (rejection === 'powerOn') return `gave ${number}, which a DS18B20 holds after power-on`;
-    this.note(number);
+    this.hasMeasured ||= number !== 0 && number !== 1 && this.target?.kind !== 'label';
+    this.noteCodes(number);
+    this.noteFar(number);
     return this.entryOf(value);
   }
 
@@ -64,16 +78,29 @@ export class LiveColumn {
   }
 
   /** A code may come first, so it is judged again as the other values arrive. */
-  private note(number: number): void {
+  private noteCodes(number: number): void {
     widenSpan(this.rule, this.span, number);
     if (isCodeLike(this.rule, number) && !this.keptCodes.has(number)) this.keptCodes.set(number, false);
     for (const [code, isTold] of this.keptCodes) {
       if (isTold || !standsFar(this.span, code)) continue;
       this.keptCodes.set(code, true);
-      this.options.warn(
-        `${quote(this.name)} has read ${code}, far from its other values. If that is an error code, give the column's range in problem.valid.`,
-      );
+      this.warnOf(code);
     }
+  }
+
+  private noteFar(number: number): void {
+    const { recent, rule } = this;
+    if (isVouchedFor(rule) || isCodeLike(rule, number)) return;
+    if (recent.push(number) > RECENT_MAX) recent.shift();
+    const far = recent.find(farFrom(recent));
+    if (far !== undefined && this.calmReadings >= RECENT_MAX) this.warnOf(far);
+    this.calmReadings = far === undefined ? this.calmReadings + 1 : 0;
+  }
+
+  private warnOf(number: number): void {
+    this.options.warn(
+      `${quote(this.name)} has read ${number}, far from its other values. If that is an error code, give the column's range in problem.valid.`,
+    );
   }
 
   private entryOf(value: number | string): number | string {

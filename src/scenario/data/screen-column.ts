@@ -8,6 +8,10 @@ import {
   standsFar,
   widenSpan,
 } from './column-rule.ts';
+import { farFrom, isVouchedFor } from './far-values.ts';
+
+/** A column's warnings, one for each value. */
+const DOUBTS_MAX = 5;
 
 const REASONS: Record<Rejection, (column: string) => string> = {
   range: (column) => `for a value of ${column} outside problem.valid`,
@@ -31,6 +35,11 @@ export function screenColumn(
   for (const value of values) if (!rejectionOf(rule, span, value, value)) widenSpan(rule, span, value);
   span.last = NaN;
   const doubted = new Map<number, { first: number; count: number }>();
+  const doubt = (value: number, row: number): void => {
+    const { first, count } = doubted.get(value) ?? { first: row, count: 0 };
+    if (count > 0 || doubted.size < DOUBTS_MAX) doubted.set(value, { first, count: count + 1 });
+  };
+  const isFar = farFrom(isVouchedFor(rule) ? [] : values);
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
     const rejection = rejectionOf(rule, span, value, value);
@@ -38,9 +47,9 @@ export function screenColumn(
       findings.leaveOut(row, REASONS[rejection](quote(name)));
     } else if (!isCodeLike(rule, value)) {
       span.last = value;
+      if (isFar(value)) doubt(value, row);
     } else if (standsFar(span, value)) {
-      const { first, count } = doubted.get(value) ?? { first: row, count: 0 };
-      doubted.set(value, { first, count: count + 1 });
+      doubt(value, row);
     }
   }
   for (const [code, { first, count }] of doubted) {

@@ -170,3 +170,41 @@ test("a code is known before it is scaled, and a DS18B20's 85 by its field's nam
     '"y" is being read again',
   ]);
 });
+
+test.each([
+  ['DS18B20.Temperature', (value, unit) => ({ DS18B20: { Temperature: value }, TempUnit: unit }), 'C', 'F'],
+  [
+    'StatusSNS.BMP280.Pressure',
+    (value, unit) => ({ StatusSNS: { BMP280: { Pressure: value }, PressureUnit: unit } }),
+    'hPa',
+    'mmHg',
+  ],
+  ['value', (value, unit) => ({ value, unit }), 'W', 'kW'],
+])('a change of the unit beside %s is refused', async (field, message, first, second) => {
+  const { publish, wait, faults } = await follow({ topic: 't', field });
+  publish('t', JSON.stringify(message(20.125, first)));
+  expect(wait(1)).toEqual([20.125]);
+  publish('t', JSON.stringify(message(75.2, second)));
+  expect(wait(1)).toEqual([]);
+  expect(faults().y).toContain(`from "${first}" to "${second}"`);
+});
+
+test.each(['false', 'OFF', '{"y": false}'])(
+  '%s is 0 from a switch, and no reading among numbers',
+  async (off) => {
+    const { publish, wait, faults } = await follow({ topic: 't' });
+    const rows = ['1', off, '20.5', off].flatMap((payload) => publish('t', payload) && wait(1));
+    expect(rows).toEqual([1, 0, 20.5]);
+    expect(faults().y).toContain("a switch's state");
+  },
+);
+
+test('a float sentinel is left out, and another absurd value is warned of once', async () => {
+  const { publish, wait, news } = await follow({ topic: 't' });
+  const payloads = ['21.5', '21.6', '-3.4028235e38', '21.4', '1e200', '1e200', '3.4e38', '21'];
+  const rows = payloads.flatMap((payload) => publish('t', payload) && wait(1));
+  expect(rows).toEqual([21.5, 21.6, 21.4, 1e200, 1e200, 21]);
+  expect(news.filter((line) => line.startsWith('warning'))).toEqual([
+    expect.stringContaining('1e+200, far from'),
+  ]);
+});

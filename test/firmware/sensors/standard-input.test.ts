@@ -153,3 +153,14 @@ test('a node counts each row that it leaves out once, and reads units and stray 
     expect(node.state().x[0]).toBeCloseTo(2, 6);
   });
 });
+
+test('a short line is logged once, and nothing is read again until a line is taken', async () => {
+  const { write, news, rows } = await open();
+  await write('u,y\n1.5,2\n7\n3,OFF\n-3,4.25\n');
+  expect(rows).toEqual(ROWS);
+  expect(news).toEqual([
+    'no rows are taken without "u" and "y": standard input (line 3) has 1 cell, not 2',
+    expect.stringMatching(/without "y": standard input \(line 4\) gave a switch's state/),
+    '"u" and "y" are being read again',
+  ]);
+});
