@@ -62,6 +62,11 @@ export class Auditor {
     }
     if (limited && parts.length > 1) return;
     for (const nodes of parts) {
+      // Gossiping nodes cannot tell that the fleet has no row, so the judge ends the run for them.
+      if (!this.trial.selfJudging && problem.hasRows?.(nodes) === false) {
+        if (result.status === 'budget' || parts.length > 1) continue;
+        throw new Breach(`${ended}, but there is no row`);
+      }
       const reference = this.referenceOf(nodes);
       for (const node of nodes) {
         const own = this.lastClaims[node];

@@ -100,3 +100,15 @@ test.each([
   change(agent);
   expect(close).toThrow(Breach);
 });
+
+test('a gossip fleet ends as budget if it has no row, and only then', () => {
+  const close = (problem, status) => () => {
+    const network = { count: 3, links: [], events: [], parts: [[0, 1, 2]] };
+    const trial = { solver: 'push', selfJudging: false, problem, network, stop: { tolerance: 1e-3 } };
+    new Auditor(trial, 0).close(resultOf(status, [0.4]), false);
+  };
+  const empty = fitProblem({ loss: 'squared', features: 0, intercept: true, l2: 1 }, [[], [], []], {});
+  expect(close(empty, 'budget')).not.toThrow();
+  expect(close(empty, 'converged')).toThrow(/there is no row/);
+  expect(close(level(), 'budget')).toThrow(Breach);
+});
