@@ -1,8 +1,12 @@
+import { growthOf } from '../problems/costs/dynamics.ts';
 import { LIMITS } from '../scenario/limits.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { counted, listed, quote } from '../scenario/wording.ts';
 import type { limitReached } from './limits.ts';
 import type { FleetStatus } from './result.ts';
+
+/** An input that is right to 12 digits and grows by this much spoils the seventh digit of a squared error. */
+const OPEN_LOOP_GROWTH_MAX = 1e8;
 
 /** What the judge knows at the end of a run. */
 export interface Findings {
@@ -54,10 +58,20 @@ export function warningsOf(scenario: Scenario, { status, named, unseen }: Findin
         : '';
     warnings.push(`The data does not determine ${variables}, so this answer is one of many.${cure}`);
   }
+  if ((status === 'converged' || status === 'budget') && magnifiesRounding(scenario)) {
+    warnings.push(
+      'The plant is so unstable that the last digits of an input change its course. The objective is that of these inputs with no feedback, and may be far above the least cost. Apply the first inputs, and solve again from the state that you measure.',
+    );
+  }
   if (unseen >= 0) {
     warnings.push(`The estimate of ${nodeList(scenario, [unseen])} is on the device, and was not checked.`);
   }
   return warnings;
+}
+
+function magnifiesRounding({ plans, loop }: Scenario): boolean {
+  const { cost } = plans[0].problem;
+  return !loop && cost.kind === 'control' && growthOf(cost.dynamics) > OPEN_LOOP_GROWTH_MAX;
 }
 
 function explainAnswer(scenario: Scenario, { parts: [up], selfJudging }: Findings): string {
@@ -124,6 +138,8 @@ function cureForDivergence({ solver, plans }: Scenario): string {
   if (solver === 'dng')
     return 'dng diverges when links fail or the step is too long; mdng bears failing links.';
   if (plans[0].solver.step) return 'Shorten solver.step, or leave it out and the fleet works out a safe one.';
+  if (plans[0].problem.cost.kind === 'custom')
+    return 'The cost may have no minimiser, as with exp(−x), or may not be finite where the solver starts: at 0 or, for newton, at all ones. Shift the variables, or bound them under problem.constraints.';
   return 'Rescale the data, or bound the variables under problem.constraints.';
 }
 
