@@ -32,7 +32,7 @@ export interface Trial {
   selfJudging: boolean;
   problem: Problem;
   network: Network;
-  samples?: { every: number; window: number };
+  samples?: { every: number; window: number; slack?: number };
   /** `time` counts from the last event. */
   stop: { tolerance: number; frames: number; time?: number };
 }

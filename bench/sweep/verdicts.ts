@@ -4,6 +4,8 @@ import type { Trial } from './trial.ts';
 
 /** A tree solver's tolerance bounds an estimate of its error, so the true error may be this many times more. */
 const ESTIMATE_SLACK = 10;
+/** The root and the links may each be at their threshold, which is 2.6 times the slack, on a model that is itself an estimate. */
+const SLACK_FACTOR = 4;
 /** `epoch` ends by a rule of its own, with no promise: this much above the least cost is still its answer. */
 const OWN_END_GAP = 0.05;
 /** Below this condition number, doubles have eight digits to spare. */
@@ -66,6 +68,11 @@ export class Reference {
 
     const off = (error: number): string =>
       `the error is ${error.toPrecision(2)}: it holds ${Array.from(x)} and the optimum is ${solution.x.map(double)}`;
+    const slack = this.trial.samples?.slack;
+    if (status === 'converged' && slack) {
+      const excess = this.costErrorOf(x, solution, slack);
+      return excess <= SLACK_FACTOR * slack ? undefined : `the slack is ${slack}, and ${off(excess)}`;
+    }
     if (status === 'converged' || solver === 'epoch') {
       const allowed =
         status === 'budget' ? OWN_END_GAP : stop.tolerance * (selfJudging ? ESTIMATE_SLACK : 1 + 1e-6);
@@ -85,6 +92,11 @@ export class Reference {
   private errorOf(x: ArrayLike<number>, optimum: Optimum, allowed: number): number {
     const { programme } = this;
     if (!programme.trueCost && optimum.undetermined.length === 0) return this.distanceOf(x, optimum);
+    return this.costErrorOf(x, optimum, allowed);
+  }
+
+  private costErrorOf(x: ArrayLike<number>, optimum: Optimum, allowed: number): number {
+    const { programme } = this;
     const costAt = programme.trueCost ?? programme.cost.value.bind(programme.cost);
     const [point, least] = [reals(x), costAt(optimum.x)];
     // A perfect fit costs 0, and an error of `allowed` in it costs about allowed² of the cost at the origin.

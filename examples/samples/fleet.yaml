@@ -21,6 +21,7 @@ network:
 samples:
   every: 0.5 # seconds between rows
   window: 40
+  slack: 0.01 # stay silent while the answer costs at most about 1% more than the best
   columns:
     light: { pin: A1, scale: 0.8 }
     heater: { topic: "zigbee2mqtt/heater-{node}", field: power, scale: 0.001 }

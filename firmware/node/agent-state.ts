@@ -10,10 +10,13 @@ export const REFUSALS = {
   twin: 'two nodes have one id: more than one process is running as this neighbour',
 };
 
-export function answerOf({ standing }: Agent): Pick<NodeState, 'status' | 'digits' | 'x' | 'members'> {
+export function answerOf({
+  standing,
+}: Agent): Pick<NodeState, 'status' | 'digits' | 'excess' | 'x' | 'members'> {
   return {
     status: standing.status,
     digits: standing.status === 'budget' && standing.digits >= 0 ? standing.digits : undefined,
+    excess: standing.excess >= 0 ? standing.excess : undefined,
     x: Array.from(standing.x, (entry) => (Number.isFinite(entry) ? entry : null)),
     members: standing.members,
   };

@@ -202,6 +202,7 @@ export class Device {
     return {
       version: 1,
       status: standing.status,
+      excess: standing.excess >= 0 ? standing.excess : undefined,
       digits: standing.status === 'budget' && standing.digits >= 0 ? standing.digits : undefined,
       solver: this.options.plan.solver.name,
       x: Array.from(standing.x, (entry) => (Number.isFinite(entry) ? entry : null)),

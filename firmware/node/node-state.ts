@@ -23,6 +23,8 @@ export interface NodeState {
   status: NodeStatus;
   /** With `budget`, where the solver can tell: how many leading digits of x it trusts. */
   digits?: number;
+  /** With `samples.slack`: by what share x is estimated to cost more than the best answer for the present windows. */
+  excess?: number;
   solver: string;
   /** An entry that is not finite is null. */
   x: (number | null)[];

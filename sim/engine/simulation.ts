@@ -32,6 +32,10 @@ export interface SimulationOptions {
   log?: ChangeLog;
 }
 
+function isBusy({ agent }: SimulatedNode): boolean {
+  return agent !== undefined && (agent.standing.isPending || agent.neighbours.some(({ sending }) => sending));
+}
+
 /** A fleet in virtual time. A step is one call of one agent, and agents meet only through encoded frames. */
 export class Simulation implements Stage, MediumPort {
   readonly judge: Judge;
@@ -47,6 +51,7 @@ export class Simulation implements Stage, MediumPort {
   private readonly options: SimulationOptions;
   private readonly outsideNode: number;
   private readonly addsIterations: boolean;
+  private readonly hasSlack: boolean;
   private readonly faults: Faults;
   private readonly medium: Medium;
   private readonly liveViews: NodeView[];
@@ -62,6 +67,7 @@ export class Simulation implements Stage, MediumPort {
     this.limits = scenario.stop;
     this.options = options;
     this.outsideNode = options.outside?.node ?? -1;
+    this.hasSlack = scenario.plans[0].solver.slack !== undefined;
     this.addsIterations = addsIterations(scenario.solver);
     this.judge = new Judge(scenario, this.outsideNode);
     this.faults = new Faults(scenario.network, options.seed);
@@ -265,6 +271,8 @@ export class Simulation implements Stage, MediumPort {
     if (standing.status !== view.status || standing.memberDigest !== view.memberDigest) {
       simulated.refresh();
       this.judgeNow();
+    } else if (this.hasSlack) {
+      this.judgeNow();
     } else if (!this.judge.selfJudging && --this.stepsUntilJudged <= 0) {
       this.judgeNow();
     }
@@ -273,6 +281,8 @@ export class Simulation implements Stage, MediumPort {
   // Estimates change at every step and the judge passes over them all, so it is asked about once a step a node.
   private judgeNow(): void {
     this.stepsUntilJudged = this.nodes.length;
+    // Under a slack the nodes say `converged` while the last rows are still on their way up.
+    if (this.hasSlack && (this.script.dueMs() < Infinity || this.nodes.some(isBusy))) return;
     const { plant } = this.script;
     this.status ??= plant ? plant.status : this.judge.settled(this.now, this.liveViews);
   }

@@ -44,6 +44,11 @@ export class LocalProblem implements Problem {
     return cost instanceof FitCost || cost instanceof LocateCost ? cost.rows.count : 0;
   }
 
+  /** The least that the rows could cost, if each had a fit of its own. */
+  get costFloor(): number {
+    return 0;
+  }
+
   /** How many gradients have been evaluated. */
   get evaluations(): number {
     return this.cost.evaluations;

@@ -31,6 +31,10 @@ export class AgentStatus {
   namedCount = 0;
   /** With `budget`: how many leading digits of x the solver trusts, or −1 if it cannot tell. */
   digits = -1;
+  /** With `samples.slack`: by what share x is estimated to cost more than the best answer; otherwise −1. */
+  excess = -1;
+  /** With `samples.slack`: rows or messages have come that the node has yet to weigh. */
+  isPending = false;
   /** Exchanges begun for pair gossip, outer iterations for `dnc` and `mdnc`, and otherwise rounds. */
   iterations = 0;
 

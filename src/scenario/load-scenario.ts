@@ -18,6 +18,7 @@ import { isMapping, type Mapping } from './schema/values.ts';
 import { PROJECTING_SOLVERS } from './solver/choose-solver.ts';
 import { gossipLambda } from './solver/gossip-lambda.ts';
 import { planMixing } from './solver/mixing.ts';
+import { planSlack } from './solver/plan-slack.ts';
 import { planSolver, planStop, scalingFault, settleSolver, warnOfUnusedKeys } from './solver/plan-solver.ts';
 
 export interface LoadOptions {
@@ -80,7 +81,8 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     throw solverPlace.error(`only newton can close a loop, and ${solver} would run, as ${reason}.`);
   if (options.solver === undefined) warnOfUnusedKeys(document.solver, solver, place.at('solver'), loading);
   const stop = planStop(document.stop, solver, parts[0]);
-  const shared = planSolver(document.solver, solver, stop.tolerance);
+  const slack = planSlack(document, solver, place);
+  const shared = { ...planSolver(document.solver, solver, stop.tolerance), ...(slack && { slack }) };
   const fault = only === undefined ? scalingFault(shared, parts, variables) : undefined;
   if (fault !== undefined) throw solverPlace.error(fault);
   const mixing = mixingOf(document.solver, solver, ids.length, network);
@@ -99,6 +101,7 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     shared.step,
     mixing && [document.solver.weights ?? 'metropolis', mixing[0].consensus],
     ...(radio ? [radio.settings.kind] : []),
+    ...(slack ? [slack.share, slack.knowsConstraints] : []),
   ];
   const fingerprint = hashText(
     JSON.stringify([ids, variables, document.problem.kind, problem.agreed, constrained, method, mtu]),

@@ -36,6 +36,15 @@ export interface MixingPlan {
   arcs?: ArcNumbers;
 }
 
+/** `samples.slack`, and what the follower needs beside it. */
+export interface SlackPlan {
+  share: number;
+  /** The time between rows. */
+  everyMs: number;
+  /** Every node knows every constraint. */
+  knowsConstraints: boolean;
+}
+
 export interface SolverPlan {
   name: SolverName;
   /** `stop.tolerance`, by which the tree solvers judge themselves. */
@@ -43,6 +52,7 @@ export interface SolverPlan {
   /** Left out, the fleet works out a safe step. */
   step?: StepPlan;
   batch: BatchPlan;
+  slack?: SlackPlan;
   mixing?: MixingPlan;
   /** `epoch`'s μ₁, ε and ε_f. Left out, the solver chooses. */
   smoothing?: number;

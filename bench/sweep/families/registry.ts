@@ -12,10 +12,12 @@ import { radio } from './radio.ts';
 import { rawColumns } from './raw-columns.ts';
 import { ridge } from './ridge.ts';
 import { separable } from './separable.ts';
+import { slack } from './slack.ts';
 
 export const FAMILIES: Family[] = [
   ridge,
   radio,
+  slack,
   rawColumns,
   collinear,
   polynomial,

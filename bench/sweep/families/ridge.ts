@@ -71,7 +71,13 @@ function drawLoss(dice: Dice, solver: SolverName, selfJudging: boolean): LossNam
 }
 
 /** Each node's rows follow a truth of its own, so that leaving one out or counting it twice shows. */
-function drawRows(dice: Dice, count: number, dimension: number, loss: LossName, relays: boolean): Row[][] {
+export function drawRows(
+  dice: Dice,
+  count: number,
+  dimension: number,
+  loss: LossName,
+  relays: boolean,
+): Row[][] {
   return Array.from({ length: count }, (_, node) => {
     const truth = Array.from({ length: dimension }, () => dice.between(0.5, 3));
     const length = relays && node > 0 && dice.chance(0.1) ? 0 : 3 + dice.below(5);
@@ -87,15 +93,15 @@ function drawRows(dice: Dice, count: number, dimension: number, loss: LossName, 
 }
 
 /** Upper and lower bounds overlap enough that some fleets are infeasible. */
-function drawBounds(dice: Dice, count: number, dimension: number): Known[] {
+export function drawBounds(dice: Dice, count: number, dimension: number, isCommon = false): Known[] {
   return range(1 + dice.below(3)).map(() => {
     const [sign, node, variable] = [dice.pick([1, -1]), dice.below(count), dice.below(dimension)];
     const a = range(dimension).map((j) => (j === variable ? sign : 0));
-    return knownHalfspace(a, sign * dice.between(0.4, 2), [node]);
+    return knownHalfspace(a, sign * dice.between(0.4, 2), isCommon ? undefined : [node]);
   });
 }
 
-function lastWindow(
+export function lastWindow(
   rows: Row[],
   node: number,
   samples: NonNullable<Trial['samples']>,

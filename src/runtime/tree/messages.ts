@@ -13,9 +13,12 @@ export const REQUEST = 2;
 export const REPORT = 3;
 /** Down, with the answer as its values. */
 export const VERDICT = 4;
+/** With `samples.slack`. Up: a subtree's cost has drifted. Down: x has moved. The follower lays out the values. */
+export const DRIFT = 8;
+export const MOVE = 9;
 
 /** For each type. A report has only 4, unless it is the first of its solve. */
-const WORD_COUNTS = [3, 7, 5, 7, 6];
+const WORD_COUNTS = [3, 7, 5, 7, 6, 0, 0, 0, 3, 3];
 
 // A request's flags.
 const IS_FIRST = 1;
@@ -61,8 +64,9 @@ export class TreeHeader {
     this.term = words[1];
     this.rootPriority = words[2];
     // The last term could have no successor.
-    if (wordCount < 3 || type > VERDICT || this.term === WORD_MAX) return false;
+    if (wordCount < 3 || !WORD_COUNTS[type] || this.term === WORD_MAX) return false;
     if (type === OFFER) return true;
+    if (type >= DRIFT) return wordCount === this.wordCount;
     this.round = words[3];
     this.isFirst = type === REQUEST ? (words[4] & IS_FIRST) !== 0 : wordCount > 4;
     if (wordCount !== this.wordCount) return false;

@@ -3,6 +3,7 @@ import { RELIABLE } from '../link/handshake.ts';
 import type { LinkTable } from '../link/link-table.ts';
 import type { Neighbour } from '../link/neighbour.ts';
 import { Message } from '../wire/message.ts';
+import type { Follower } from './follower.ts';
 import { OFFER, TreeHeader } from './messages.ts';
 import { SpanningTree } from './spanning-tree.ts';
 import { PARENT, STRANGER, type TreeNeighbour } from './tree-neighbour.ts';
@@ -16,11 +17,19 @@ export class TreeExchange implements Exchange {
   private readonly sums: TreeSums;
   private readonly header = new TreeHeader();
 
-  constructor(context: ExchangeContext, rule: TreeRule) {
+  constructor(
+    context: ExchangeContext,
+    rule: TreeRule,
+    createFollower?: (tree: SpanningTree) => Follower,
+    valuesMin = 0,
+  ) {
     const { arena, plan, random } = context;
-    this.links = context.createLinks(RELIABLE, Math.max(rule.requestLengthMax, rule.reportLengthMax));
+    this.links = context.createLinks(
+      RELIABLE,
+      Math.max(rule.requestLengthMax, rule.reportLengthMax, valuesMin),
+    );
     this.tree = new SpanningTree(this.links, plan, random, new Message(arena, 0));
-    this.sums = new TreeSums(context, this.tree, rule, this.links.context.boot);
+    this.sums = new TreeSums(context, this.tree, rule, this.links.context.boot, createFollower?.(this.tree));
   }
 
   get wakeAt(): number {

@@ -7,7 +7,8 @@ import { type AgentStatus, NAMED_MAX } from '../status.ts';
 import { IDLE_MS } from '../time.ts';
 import { Message, type Payload } from '../wire/message.ts';
 import { Census } from './census.ts';
-import { CENSUS, REPORT, REQUEST, type TreeHeader, VERDICT } from './messages.ts';
+import type { Follower } from './follower.ts';
+import { CENSUS, DRIFT, MOVE, REPORT, REQUEST, type TreeHeader, VERDICT } from './messages.ts';
 import type { SpanningTree } from './spanning-tree.ts';
 import { CHILD, PARENT, type TreeNeighbour } from './tree-neighbour.ts';
 import type { TreeRule, Verdict } from './tree-rule.ts';
@@ -19,7 +20,7 @@ import { readNotes } from './verdict-notes.ts';
 //   GATHERING          → REPORTED    the last child's report
 //   REPORTED           → SETTLED     the verdict
 //   any                → STALE       a child's census, or a change of tree or children
-//   SETTLED            → STALE       new samples or constraints
+//   SETTLED            → STALE       new constraints, or new samples that no follower makes good
 /** Its subtree or data has changed, and it takes part in nothing until a solve starts afresh. */
 const STALE = 0;
 const GATHERING = 1;
@@ -74,6 +75,7 @@ export class TreeSums {
     private readonly tree: SpanningTree,
     private readonly rule: TreeRule,
     private readonly boot: number,
+    private readonly follower?: Follower,
   ) {
     this.plan = plan;
     this.problem = problem;
@@ -85,6 +87,10 @@ export class TreeSums {
   /** Takes a message of our tree, other than an offer. Returns false if it is malformed, or from the wrong side. */
   take(now: number, from: TreeNeighbour, header: TreeHeader, payload: Payload): boolean {
     const { type } = header;
+    if (type === DRIFT || type === MOVE) {
+      if (!this.follower || from.role !== (type === MOVE ? PARENT : CHILD)) return false;
+      return !this.isFollowing || this.follower.take(now, from, payload);
+    }
     if (type === REPORT) return this.takeReport(from, header, payload);
     if (type === CENSUS) return from.role !== PARENT && this.takeCensus(now, from, header);
     const extraLength = payload.length - this.problem.dimension;
@@ -124,10 +130,24 @@ export class TreeSums {
   proceed(now: number): void {
     this.wakeAt = now + IDLE_MS;
     if (this.state === GATHERING && this.reportsOwed === 0) this.closeRound(now);
-    if (this.state === SETTLED && (this.problem.window?.commit() || this.wasRevealed)) this.goStale();
+    if (this.state === SETTLED && (this.isOutdated(now) || this.wasRevealed)) this.goStale();
     if (this.state === STALE) this.announce(now);
     // A root with no child yields between rounds, so that its host is not held up.
     if (this.state === GATHERING && this.reportsOwed === 0) this.wakeAt = now + 1;
+  }
+
+  private get isFollowing(): boolean {
+    const { status } = this.standing;
+    return this.state === SETTLED && (status === 'converged' || status === 'partial');
+  }
+
+  /** Takes in new samples, and says whether they call for a solve. */
+  private isOutdated(now: number): boolean {
+    const { follower } = this;
+    if (!follower || !this.isFollowing) return this.problem.window?.commit() === true;
+    const isKeepingUp = follower.proceed(now);
+    this.wakeAt = follower.wakeAt;
+    return !isKeepingUp;
   }
 
   private goStale(): void {
@@ -287,6 +307,7 @@ export class TreeSums {
     standing.memberDigest = census.memberDigest;
     readNotes(standing, down);
     tree.setComplete(now, census.members === fleetSize);
+    this.follower?.start(now, this.isFollowing);
     const header = tree.begin(VERDICT);
     header.verdict = verdict;
     header.census.copy(census);

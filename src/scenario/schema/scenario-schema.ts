@@ -110,6 +110,9 @@ const stopKeys = {
 const samplesKeys = {
   every: duration,
   window: whole(1, LIMITS.window),
+  slack: v.optional(
+    numberWhere('a share above 0 and at most 1, such as 0.01', (value) => value > 0 && value <= 1),
+  ),
   ...sourceKeys,
 };
 

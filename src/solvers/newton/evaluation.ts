@@ -33,6 +33,7 @@ export class Evaluation {
     private readonly messages: NewtonMessages,
     private readonly cuts: CutPool | undefined,
     isQuadratic: boolean,
+    private readonly slopeNormMax: number,
   ) {
     this.point = new Point(arena, messages.dimension);
     this.gradient = arena.floats(messages.dimension);
@@ -86,6 +87,6 @@ export class Evaluation {
 
   /** The norm of the residuals, if the cost is a sum of squares; otherwise its like. */
   get residualNorm(): number {
-    return Math.sqrt(2 * Math.abs(this.value));
+    return Math.min(Math.sqrt(2 * Math.abs(this.value)), this.slopeNormMax);
   }
 }

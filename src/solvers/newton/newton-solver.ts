@@ -6,6 +6,7 @@ import type { TreeRule } from '../../runtime/tree/tree-rule.ts';
 import { ClosedLoop } from '../closed-loop/closed-loop.ts';
 import type { NodePlan } from '../node-plan.ts';
 import { onTree } from '../on-tree.ts';
+import { followWithSlack } from '../slack/follow-with-slack.ts';
 import type { Solver } from '../solver.ts';
 import { FeedbackNewton } from './feedback.ts';
 import { Newton } from './newton.ts';
@@ -27,8 +28,10 @@ const onOneProblem = onTree(createRule);
 export const newton: Solver = {
   ...onOneProblem,
   honoursConstraints: true,
-  create: (context, plan) =>
-    plan.problem.loop
-      ? new ClosedLoop(context, plan.problem.loop, createRule(context.arena, context.problem, plan))
-      : onOneProblem.create(context, plan),
+  create(context, plan) {
+    const { loop } = plan.problem;
+    const { slack } = plan.solver;
+    if (loop) return new ClosedLoop(context, loop, createRule(context.arena, context.problem, plan));
+    return slack ? followWithSlack(context, plan, slack) : onOneProblem.create(context, plan);
+  },
 };

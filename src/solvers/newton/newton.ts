@@ -56,19 +56,23 @@ export class Newton implements TreeRule {
   readonly messages: NewtonMessages;
   /** The latest question and its answer. */
   readonly sums: Evaluation;
+  readonly planes: CuttingPlanes | undefined;
+  readonly stepper: Stepper;
+  readonly traits: Traits;
+  /** Of the last request to which this node has reported. */
+  lastSmoothing = 0;
   isUnique = false;
   /** After a verdict: the answer's estimated error, as a share of its size. */
   error = Infinity;
   private readonly node: NewtonSums;
-  private readonly traits: Traits;
-  private readonly planes: CuttingPlanes | undefined;
-  private readonly stepper: Stepper;
   private readonly ties: Ties;
   private readonly damping = new Damping();
   private readonly tolerance: number;
 
   private phase: Phase = 'cold';
   private rounds = 0;
+  /** Other starts that have been tried, after the cost at 0 was not finite. */
+  private starts = 0;
   /** Steps since a warm start; −1 after any other. */
   private warmSteps = -1;
   /** How many directions no row sees. */
@@ -85,7 +89,13 @@ export class Newton implements TreeRule {
     this.messages = new NewtonMessages(plan);
     this.node = new NewtonSums(arena, problem, this.messages, plan.constrained, owner);
     this.planes = this.node.worst && new CuttingPlanes(arena, plan.dimension, this.node.worst);
-    this.sums = new Evaluation(arena, this.messages, this.planes?.pool, problem.cost.quadratic);
+    this.sums = new Evaluation(
+      arena,
+      this.messages,
+      this.planes?.pool,
+      problem.cost.quadratic,
+      this.traits.slopeNormMax,
+    );
     this.stepper = new Stepper(arena, problem.cost, this.traits, this.sums, this.planes);
     this.ties = new Ties(arena, this.stepper, this.sums, this.traits, plan.constrained);
     this.tolerance = Math.min(tolerance, TOLERANCE_MAX);
@@ -98,6 +108,7 @@ export class Newton implements TreeRule {
   }
 
   report(report: Payload, request: Payload): void {
+    if (this.messages.isKinked) this.lastSmoothing = request.values[this.messages.smoothingAt];
     this.node.report(report, request);
   }
 
@@ -107,6 +118,7 @@ export class Newton implements TreeRule {
 
   begin(request: Payload, x: Vector): void {
     this.rounds = 0;
+    this.starts = 0;
     this.nullity = 0;
     this.error = Infinity;
     this.isUnique = false;
@@ -140,7 +152,7 @@ export class Newton implements TreeRule {
       return falls && !isStopped ? this.end(request, 'unbounded') : this.askAgain(request);
     }
     if (phase === 'search' && !stepper.accepts()) return this.retreat(request);
-    if (!sums.isFinite) return phase === 'warm' ? this.startCold(request) : this.end(request, 'diverged');
+    if (!sums.isFinite) return phase === 'warm' ? this.startCold(request) : this.startElsewhere(request);
     stepper.base.set(sums.point);
     stepper.analyse();
     return this.inspect(request);
@@ -266,6 +278,18 @@ export class Newton implements TreeRule {
       'cold',
       fit?.target === 'number' && !fit.isQuadratic ? LEAST_SQUARES : IN_DOUBLES,
     );
+  }
+
+  /** A custom cost, such as a logarithm, may be finite only within its constraints. */
+  private startElsewhere(request: Payload): Verdict | undefined {
+    const { x } = this.stepper.base;
+    if (!this.traits.isOpaque || this.phase !== 'cold' || this.starts === 2)
+      return this.end(request, 'diverged');
+    // The points nearest to all zeros, and then to all ones, that meet the root's own constraints.
+    x.fill(this.starts++);
+    this.planes?.projectOnOwn(x, this.stepper.qp.step, this.stepper.qp.units.fill(1));
+    this.resume(request, x, 1);
+    return this.askAtBase(request, 'cold', IN_DOUBLES);
   }
 
   /** Gives up the step at hand, and starts again from the base. */

@@ -22,7 +22,7 @@ export class SmoothedNewton implements TreeRule {
   readonly reportLengthMax: number;
   /** The ridge sees to that. */
   readonly isUnique = true;
-  private readonly stage: Newton;
+  readonly stage: Newton;
   private readonly tolerance: number;
   /** One node's share of the ridge. */
   private readonly l2: number;

@@ -2,6 +2,9 @@ import { LOSSES } from '../../problems/losses/by-name.ts';
 import type { LossKind } from '../../problems/losses/loss.ts';
 import type { ProblemPlan } from '../../problems/problem-plan.ts';
 
+/** The root does not know how many rows there are, and assumes no more than this. */
+const ROWS_MAX = 1e8;
+
 /** What the root can tell of the whole fleet's cost from its own plan. */
 export interface Traits {
   /** The cost is a loss summed over rows, so it cannot fall along a direction that no row sees. */
@@ -18,6 +21,8 @@ export interface Traits {
   readonly isRegularised: boolean;
   /** The loss has no minimum, and no constraint could give it one. */
   readonly canSeparate: boolean;
+  /** No norm of the rows' slopes is larger, however far an outlier lies. */
+  readonly slopeNormMax: number;
   /** The user's code computes the cost. */
   readonly isOpaque: boolean;
 }
@@ -35,6 +40,7 @@ export function traitsOf({ cost, dimension, constrained }: ProblemPlan): Traits 
     isFactored: cost.kind === 'fit' || cost.kind === 'control',
     isRegularised: l2 > 0 || (cost.kind === 'control' && cost.quadraticEffort > 0),
     canSeparate: fit?.separatedBelow !== undefined && !constrained,
+    slopeNormMax: plan && fit?.parameter === 'delta' ? Math.sqrt(ROWS_MAX) * plan.delta : Infinity,
     isOpaque: cost.kind === 'custom',
   };
 }

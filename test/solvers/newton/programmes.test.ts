@@ -112,3 +112,20 @@ describe('a plant that doubles at every step', () => {
     expect(gap(x, Array(16).fill(-0.5))).toBeLessThan(1e-9);
   });
 });
+
+test.each([0.1, 0])(
+  'logarithms are maximised, though they have no value at 0, above a bound of %d',
+  (lower) => {
+    function evaluate(gradient, [a, b]) {
+      gradient.set([-1 / a, -2 / b]);
+      return -Math.log(a) - 2 * Math.log(b);
+    }
+    const curvatureInto = (triangle, [a, b]) => triangle.set([1 / a ** 2, 0, 2 / b ** 2]);
+    const cost = { kind: 'custom', problem: { cost: { quadratic: false, evaluate, curvatureInto } } };
+    const { status, x } = drive(
+      [[box(2, lower, 10)], [halfspace([1, 1], 3)]].map((known) => planOf(2, cost, known)),
+    );
+    expect(status).toBe('converged');
+    expect(gap(x, [1, 2])).toBeLessThan(1e-8);
+  },
+);

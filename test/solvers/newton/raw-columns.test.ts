@@ -132,3 +132,14 @@ test('labels that are all alike are found so from an old answer too', () => {
   const lists = range(12).map((i) => [i, 1]);
   expect(solve(lists, { loss: 'logistic', l2: 1, start: [0.1, 0.2] }).status).toBe('unbounded');
 });
+
+test.each([1e18, 3.4e38])("one target of %d pulls on Huber's fit no more than one of 100", (outlier) => {
+  const lists = around(
+    range(20).map((i) => [i]),
+    [2, 5],
+    () => 0.5,
+  );
+  const { status, x } = solve([...lists, [3, outlier]], { loss: 'huber' });
+  expect(status).toBe('converged');
+  expect(errorOf(x, solve([...lists, [3, 100]], { loss: 'huber' }).x)).toBeLessThan(1e-8);
+});

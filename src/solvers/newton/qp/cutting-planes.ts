@@ -1,6 +1,6 @@
 import type { Arena } from '../../../math/arena.ts';
 import { Polyhedron } from '../../../math/polyhedron.ts';
-import { copyFrom, norm, type Vector } from '../../../math/vector.ts';
+import { addScaled, copyFrom, norm, type Vector } from '../../../math/vector.ts';
 import { BEND, type WorstCuts } from '../../../problems/constraints/cuts.ts';
 import { excess, excessNoise } from '../../../problems/constraints/halfspace.ts';
 import { CutPool } from './cut-pool.ts';
@@ -70,11 +70,28 @@ export class CuttingPlanes {
   restore(step: Vector, x: Vector, units: Vector): boolean {
     const { pool, polyhedron } = this;
     for (let i = 0; i < pool.count; i++) this.writeFace(i, x, units);
+    polyhedron.count = pool.count;
     step.fill(0);
     const isFound = polyhedron.project(step);
     for (let j = 0; j < step.length; j++) step[j] /= units[j];
     for (let i = 0; i < pool.count; i++) pool.multipliers[i] = isFound ? 0 : polyhedron.multipliers[i];
     return isFound;
+  }
+
+  /** Adds the root's own worst cuts at x to the pool, curved ones too. */
+  takeOwn(x: Vector): void {
+    const { own, pool } = this;
+    own.find(x);
+    pool.takeReport(own.cuts, 0, own.count * pool.length, x);
+  }
+
+  /** Moves x into the root's own constraints, as far as cuts can take it. `step` is scratch. */
+  projectOnOwn(x: Vector, step: Vector, units: Vector): void {
+    for (let turns = this.pool.capacity; turns > 0; turns--) {
+      this.takeOwn(x);
+      if (!this.pool.hasNews || !this.restore(step, x, units)) return;
+      addScaled(x, 1, step);
+    }
   }
 
   /** Adds Σ multiplier · normal to a gradient, which makes it the Lagrangian's, and the terms' sizes to `terms`. */

@@ -1,0 +1,27 @@
+import type { SlackPlan, SolverName } from '../../solvers/node-plan.ts';
+import type { Place } from '../place.ts';
+import type { ScenarioDocument } from '../schema/scenario-schema.ts';
+
+/** `samples.slack`, for a scenario that has it. */
+export function planSlack(
+  { samples, problem }: ScenarioDocument,
+  solver: SolverName,
+  place: Place,
+): SlackPlan | undefined {
+  if (samples?.slack === undefined) return undefined;
+  if (solver !== 'newton') {
+    throw place
+      .at('samples', 'slack')
+      .error(
+        `only newton can tell when its answer is good enough, and this fleet runs ${solver}. Set "solver: newton", or leave this key out.`,
+      );
+  }
+  const isCommon = problem.constraints.every(
+    ({ kind, nodes }) => kind !== 'halfspaces' && nodes === undefined,
+  );
+  return {
+    share: samples.slack,
+    everyMs: Math.round(1000 * samples.every),
+    knowsConstraints: isCommon && problem.revealed === undefined,
+  };
+}
