@@ -20,8 +20,17 @@ function firstOf(lines: string[]): string[] {
     : lines;
 }
 
-function problemLines({ variables, nodes }: Survey, { plans }: Scenario): string[] {
-  const { cost } = plans[0].problem;
+function problemLines({ variables, nodes }: Survey, { plans, site }: Scenario): string[] {
+  const { share, problem } = plans[0];
+  if (share) {
+    const limits = share.lease.limits.map(({ name }) => quote(name));
+    const jobs = share.jobs ? `, for ${counted(site?.jobs.length ?? 0, 'known job')}` : '';
+    return [
+      `share ${listed(limits)}${jobs}`,
+      `a lease of ${duration(share.lease.leaseMs / 1000)}, for timers that are off by up to ${percent(share.lease.drift)}`,
+    ];
+  }
+  const { cost } = problem;
   const kind =
     cost.kind === 'fit' ? `fit with the ${cost.loss} loss` : cost.kind === 'none' ? 'feasibility' : cost.kind;
   const lines = [`${kind}, in ${counted(variables.length, 'variable')}: ${printable(listed(variables))}`];

@@ -9,6 +9,7 @@ import { InputError } from '../src/scenario/input-error.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
 import { quote } from '../src/scenario/wording.ts';
 import { createAgent } from '../src/solvers/create-agent.ts';
+import { type Share, shareOf } from './share.ts';
 
 const WARNINGS_MAX = 1000;
 
@@ -35,6 +36,8 @@ export interface Agent {
   readonly members: number;
   /** With `network.radio`: the seconds of sending that count against the duty cycle, as of the last call. */
   readonly airtime: number;
+  /** Only in a scenario of `kind: share`. */
+  readonly share?: Share;
   /** When `tick` is next due. Any other call may bring it forward. */
   nextWake(): number;
   tick(now: number): void;
@@ -116,6 +119,7 @@ export function startAgent(scenario: Scenario, index: number, options: AgentOpti
     get airtime() {
       return queue ? (earlierAirtimeMs + queue.dutyCycle.usedMs(latest)) / 1000 : 0;
     },
+    ...(agent.share && plan.share && { share: shareOf(agent.share, plan.share, call) }),
     nextWake: () => timed.nextWake(),
     tick: (now) => call(now, (ms) => timed.tick(ms)),
     receive: (now, frame) => void call(now, (ms) => agent.receive(ms, frame)),

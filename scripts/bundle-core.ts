@@ -8,6 +8,7 @@ const PUBLIC_NAMES = `
   Mote createAgent seed now wakeIn write send sign wake read agent
   tick nextWake receive addSample reveal resume suspect arenaBytes frameBytesMax
   standing x status members iterations counters frames bytes received damaged foreign stale
+  share rate changesAt amountLeft lacksDate prices advance setJob closeJob setDate setTariff setLoad command feedShare
   exports amd`;
 
 /** A plan arrives as data, with the member names that these files declare. */
@@ -16,6 +17,7 @@ const PLAN_FILES = [
   'src/runtime/link/link-plan.ts',
   'src/runtime/radio/radio-plan.ts',
   'src/problems/problem-plan.ts',
+  'src/runtime/lease/share-plan.ts',
 ];
 
 const COMMON: BuildOptions = {

@@ -30,7 +30,7 @@ export function register(program: Command): void {
     .description('run a fleet in virtual time')
     .argument('<file>', 'the scenario');
   addRunFlags(command)
-    .option('--log <file.jsonl>', "write a line whenever a node's status or answer changes")
+    .option('--log <file.jsonl>', "write a line whenever a node's status, answer or output changes")
     .option('--trace <file.csv>', 'write error, traffic and the estimate against time')
     .option('--report <file.html>', 'write a page with the answer, charts and the network');
   addHardwareFlags(command).action(run);

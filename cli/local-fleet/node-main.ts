@@ -9,6 +9,7 @@ import { udpLink } from '../../firmware/links/udp/udp-kind.ts';
 import { Device } from '../../firmware/node/device.ts';
 import { Faults } from '../../src/harness/network/faults.ts';
 import { blankView, type NodeView, showAgent } from '../../src/harness/node-view.ts';
+import { brief } from '../../src/harness/share/briefing.ts';
 import type { Host } from '../../src/runtime/host.ts';
 import { BROADCAST } from '../../src/runtime/radio/radio-plan.ts';
 import type { NodePlan } from '../../src/solvers/node-plan.ts';
@@ -79,6 +80,8 @@ function obey(order: Order, node: Device, faults: Faults): void {
     node.start();
   } else if (order.kind === 'event') {
     faults.apply(order.event);
+  } else if (order.kind === 'brief') {
+    node.feedShare((share, now) => brief(share, now, order.briefing));
   } else if (order.kind === 'sample') {
     node.addSample(order.features, order.target);
   } else if (order.kind === 'measure') {
@@ -108,6 +111,7 @@ async function serve(): Promise<void> {
     // That each of a large fleet's ports has opened is no news.
     log: (message) => (setup.broker || originMs !== undefined) && report({ kind: 'log', message }),
   });
+  device.addPart({ rateChanged: (rate) => report({ kind: 'rate', rate }) });
   for (const link of links) await device.addLink(link);
   report({ kind: 'built' });
   while (!device.isLinked) await sleep(LINK_POLL_MS);

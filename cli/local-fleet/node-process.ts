@@ -10,6 +10,7 @@ const STOP_MS_MAX = 5000;
 export interface ProcessListener {
   told(state: NodeState): void;
   log(message: string): void;
+  commanded(rate: number): void;
   /** With a `failure`, the process was not asked to end. */
   ended(failure: string | undefined): void;
 }
@@ -86,6 +87,9 @@ export class NodeProcess {
       case 'state':
         this.state = report.state;
         listener.told(report.state);
+        break;
+      case 'rate':
+        listener.commanded(report.rate);
         break;
       case 'log':
         listener.log(report.message);

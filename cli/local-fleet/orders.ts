@@ -4,6 +4,7 @@ import type { UdpFlags } from '../../firmware/links/udp/settings.ts';
 import type { DeviceOptions } from '../../firmware/node/device.ts';
 import type { NodeState } from '../../firmware/node/node-state.ts';
 import type { NodeView } from '../../src/harness/node-view.ts';
+import type { Briefing } from '../../src/harness/share/briefing.ts';
 import type { Network, NetworkEvent } from '../../src/scenario/scenario.ts';
 import type { NodePlan, SolverName } from '../../src/solvers/node-plan.ts';
 
@@ -28,12 +29,14 @@ export type Order =
   | { kind: 'event'; event: NetworkEvent }
   | { kind: 'sample'; features: Float64Array; target: number }
   | { kind: 'measure'; state: Float64Array }
+  | { kind: 'brief'; briefing: Briefing }
   /** Both are answered with a view; after `crash` the process kills itself, so that every frame is counted. */
   | { kind: 'look' | 'crash' };
 
 export type Report =
   | { kind: 'built' | 'linked' }
   | { kind: 'view'; view: NodeView }
+  | { kind: 'rate'; rate: number }
   | { kind: 'state'; state: NodeState }
   | { kind: 'log' | 'failure'; message: string };
 

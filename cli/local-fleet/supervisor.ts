@@ -78,6 +78,8 @@ export class Supervisor {
         feed: (node, features, target) =>
           this.queue(() => this.nodes[node].process.send({ kind: 'sample', features, target })),
         measure: (node, state) => this.queue(() => this.nodes[node].process.send({ kind: 'measure', state })),
+        brief: (node, briefing) =>
+          this.queue(() => this.nodes[node].process.send({ kind: 'brief', briefing })),
         views: () => this.views,
       });
       await this.chores;
@@ -120,6 +122,7 @@ export class Supervisor {
     return {
       told: (state) => told?.(id, state),
       log,
+      commanded: (rate) => this.judge.site?.command(this.now, this.scenario.ids.indexOf(id), rate),
       ended: (failure) => {
         gone?.(id);
         if (failure !== undefined) this.failure ??= new Error(`node ${id} failed: ${failure}`);

@@ -10,6 +10,7 @@ export interface CoreBuild {
 export const CORE_BUILDS: readonly CoreBuild[] = [
   { file: 'core-newton.js', solvers: ['newton'] },
   { file: 'core-lbfgs.js', solvers: TREE_SOLVERS.filter((name) => name !== 'newton') },
+  { file: 'core-share.js', solvers: ['share'] },
   { file: 'core-grp.js', solvers: solversWhere(({ exchange }) => exchange === 'pair') },
   {
     file: 'core-rounds.js',

@@ -1,5 +1,6 @@
 import type { Agent } from '../../src/runtime/agent.ts';
 import type { Host } from '../../src/runtime/host.ts';
+import type { Sharer } from '../../src/runtime/lease/sharer.ts';
 import { PacedAgent, type Timed } from '../../src/runtime/radio/paced-agent.ts';
 import { behindSerialPort } from '../../src/runtime/radio/radio-plan.ts';
 import { TransmitQueue } from '../../src/runtime/radio/transmit-queue.ts';
@@ -18,6 +19,8 @@ export interface Board {
   /** Writes the first `length` bytes to the UART or radio, or loses them. The buffer is reused. */
   write(bytes: Uint8Array, length: number): void;
   sign?: Host['sign'];
+  /** In a share: sets the device's rate. It is called with the fallback at the start, and then with each change. */
+  command?(rate: number): void;
 }
 
 /** The minimal host: one agent on one serial line or transparent radio, as `node --serial` speaks it. */
@@ -29,6 +32,7 @@ export class Mote {
   /** The agent, behind its radio's queue if the plan has a radio. */
   private readonly timed: Timed;
   private readonly decoder: CobsDecoder;
+  private commanded = NaN;
 
   constructor(plan: NodePlan, board: Board) {
     this.board = board;
@@ -71,11 +75,22 @@ export class Mote {
     return taken;
   }
 
+  /** In a share: lets `input` tell the node of a job, the date, prices or a meter. */
+  feedShare(input: (share: Sharer, now: number) => void): void {
+    if (this.agent.share) input(this.agent.share, this.now());
+    this.sleep();
+  }
+
   private now(): number {
     return Math.floor(this.board.now());
   }
 
   private sleep(): void {
+    const rate = this.agent.share?.rate;
+    if (rate !== undefined && rate !== this.commanded) {
+      this.commanded = rate;
+      this.board.command?.(rate);
+    }
     this.board.wakeIn(Math.max(0, this.timed.nextWake() - this.now()));
   }
 }

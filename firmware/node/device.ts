@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Agent } from '../../src/runtime/agent.ts';
 import type { Host } from '../../src/runtime/host.ts';
+import type { Sharer } from '../../src/runtime/lease/sharer.ts';
 import { BROADCAST } from '../../src/runtime/radio/radio-plan.ts';
 import { addressOf } from '../../src/runtime/wire/inspect-frame.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
@@ -27,6 +28,8 @@ export interface Part {
   agentActed?(): void;
   /** Makes a device safe. It is awaited before any part or link closes. */
   fallBack?(): Promise<void>;
+  /** In a share: called at the start, and then with each change. */
+  rateChanged?(rate: number): void;
   close?(): void | Promise<void>;
 }
 
@@ -59,6 +62,8 @@ export class Device {
   private publisher: StatePublisher | undefined;
   private misaddressed = 0;
   private samples = 0;
+  private toldRate = NaN;
+  private hasStarted = false;
 
   constructor(options: DeviceOptions) {
     const { plan, sign, build, disturb, clockRate = 1 } = options;
@@ -90,6 +95,7 @@ export class Device {
     );
     this.loop = new AgentLoop(this.radio ?? this.agent, clockRate, () => {
       for (const part of this.parts) part.agentActed?.();
+      this.tellRate();
       this.pacer.stir();
     });
   }
@@ -159,7 +165,15 @@ export class Device {
     this.loop.feed((now) => this.agent.tick(now));
   }
 
+  /** Lets `input` tell a share of a job, the date, prices or a meter. It may do so before the start. */
+  feedShare(input: (share: Sharer, now: number) => void): void {
+    const { share } = this.agent;
+    if (share && this.hasStarted) this.loop.feed((now) => input(share, now));
+    else if (share) input(share, 0);
+  }
+
   start(): void {
+    this.hasStarted = true;
     this.loop.start();
   }
 
@@ -170,6 +184,13 @@ export class Device {
     // A checkpoint matters more than a goodbye, so the parts go first.
     await Promise.allSettled(this.parts.map((part) => part.close?.()));
     await Promise.all(this.router.transports.map((transport) => transport.close()));
+  }
+
+  private tellRate(): void {
+    const rate = this.agent.share?.rate;
+    if (rate === undefined || rate === this.toldRate) return;
+    this.toldRate = rate;
+    for (const part of this.parts) part.rateChanged?.(rate);
   }
 
   private probe(neighbour: number): void {

@@ -35,7 +35,9 @@ export async function planComparison(
       `--solvers: there is no solver ${quote(unknown)}. ${suggest(unknown, names, 'solvers')}`,
     );
   }
-  const { stop, ids } = await loadScenario(file, { solver: solvers?.[0] ?? 'auto' });
+  const { stop, ids, site } = await loadScenario(file, { solver: solvers?.[0] ?? 'auto' });
+  if (site)
+    throw new InputError(`${file}: a share has only one solver, so there is nothing to compare. Use sim.`);
   const unlimited =
     stop.frames === FRAMES_WITHOUT_A_LIMIT && Math.min(stop.timeMs, stop.iterations) === Infinity;
   const limit = frames ?? (unlimited ? Math.max(FRAMES_MIN, FRAMES_A_NODE * ids.length) : undefined);

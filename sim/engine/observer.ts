@@ -27,9 +27,10 @@ export function snapshotOf(scenario: Scenario, simulation: Simulation): Snapshot
   const { judge } = simulation;
   const { holdings, up } = judge;
   const nodes = simulation.views();
+  judge.site?.advance(simulation.now);
   const estimates = judge.estimatesOf(up, nodes);
   const mean = meanOf(estimates, scenario.variables.length);
-  const pooled = up.length > 0 ? holdings.optimumOf(up) : undefined;
+  const pooled = up.length > 0 && !judge.site ? holdings.optimumOf(up) : undefined;
   const { x: optimum, objective: optimalObjective } =
     pooled?.status === 'converged' || pooled?.status === 'budget'
       ? pooled
@@ -44,6 +45,7 @@ export function snapshotOf(scenario: Scenario, simulation: Simulation): Snapshot
     optimalObjective,
     optimum,
     size: sizeOf(optimum, holdings.scale),
+    outputs: judge.site?.outputs,
     nodes,
   };
 }

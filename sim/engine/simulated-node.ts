@@ -58,6 +58,11 @@ export class SimulatedNode {
     return this.clockAt(time) < clockMs ? time + 1 : time;
   }
 
+  /** In a share, the true time at which its rate changes if nothing reaches it. */
+  get rateChangesAtMs(): number {
+    return this.timeOf(this.agent?.share?.changesAt ?? Infinity);
+  }
+
   /** Brings the view up to date. The simulation itself counts iterations and traffic. */
   refresh(): void {
     if (!this.agent) return;

@@ -4,7 +4,9 @@ import { Faults } from '../../src/harness/network/faults.ts';
 import type { NodeView } from '../../src/harness/node-view.ts';
 import type { FleetStatus, Result } from '../../src/harness/result.ts';
 import { Script, type Stage } from '../../src/harness/script.ts';
+import { type Briefing, brief } from '../../src/harness/share/briefing.ts';
 import type { Agent } from '../../src/runtime/agent.ts';
+import type { Sharer } from '../../src/runtime/lease/sharer.ts';
 import type { NetworkEvent, Scenario, Stop } from '../../src/scenario/scenario.ts';
 import type { ChangeLog } from '../change-log.ts';
 import { IdealLinks } from '../medium/ideal-links.ts';
@@ -54,6 +56,7 @@ export class Simulation implements Stage, MediumPort {
   private readonly hasSlack: boolean;
   private readonly faults: Faults;
   private readonly medium: Medium;
+  private readonly hasRadio: boolean;
   private readonly liveViews: NodeView[];
   /** Entry n wakes node n, the next entry wakes the medium, and the entries after that are the pool's flights. */
   private readonly wheel = new TimingWheel();
@@ -75,9 +78,11 @@ export class Simulation implements Stage, MediumPort {
     this.liveViews = this.nodes.map((node) => node.view);
     const { radio } = scenario.network;
     const links = scenario.plans.map((plan) => plan.links);
+    this.hasRadio = radio !== undefined;
     this.medium = radio
       ? new SharedChannel(this, this.faults.arcs, radio, links, options.seed)
       : new IdealLinks(this);
+    if (this.judge.site) this.judge.site.listener = (...change) => options.log?.noteOutput(...change);
     this.script = new Script(scenario, this.judge, options.seed);
     for (let node = 0; node < this.nodes.length; node++) {
       if (this.script.lateNodes.has(node)) this.liveViews[node].up = false;
@@ -141,7 +146,13 @@ export class Simulation implements Stage, MediumPort {
       this.medium.reset(this.now, event.node);
       this.wheel.cancel(event.node);
       this.script.plant?.follow(this.now, event.node, undefined);
-      this.options.log?.note(this.now, event.node, 'down', this.liveViews[event.node].x);
+      this.options.log?.note(
+        this.now,
+        event.node,
+        'down',
+        this.liveViews[event.node].x,
+        this.judge.site?.outputs[event.node],
+      );
     } else if (event.kind === 'restart') {
       this.medium.reset(this.now, event.node);
       this.boot(event.node);
@@ -159,6 +170,13 @@ export class Simulation implements Stage, MediumPort {
     const { agent } = this.nodes[node];
     if (agent === undefined) return;
     agent.measure(this.nodes[node].clockAt(this.now), state);
+    this.follow(node, agent, 0);
+  }
+
+  brief(node: number, briefing: Briefing): void {
+    const { agent } = this.nodes[node];
+    if (agent?.share === undefined) return;
+    brief(agent.share, this.nodes[node].clockAt(this.now), briefing);
     this.follow(node, agent, 0);
   }
 
@@ -193,7 +211,8 @@ export class Simulation implements Stage, MediumPort {
   release(node: number, atMs: number): void {
     const simulated = this.nodes[node];
     if (simulated.agent === undefined) return;
-    this.wheel.set(node, Math.max(simulated.timeOf(simulated.agent.nextWake()), atMs, this.now));
+    const tickAtMs = Math.max(simulated.timeOf(simulated.agent.nextWake()), atMs);
+    this.wheel.set(node, Math.max(Math.min(tickAtMs, simulated.rateChangesAtMs), this.now));
   }
 
   private stop(): FleetStatus {
@@ -229,10 +248,21 @@ export class Simulation implements Stage, MediumPort {
 
   private wake(node: number): void {
     const { agent } = this.nodes[node];
-    if (agent === undefined || !this.medium.admitsTick(this.now, node)) return;
+    if (agent === undefined) return;
+    if (agent.share && this.hasRadio) this.keepLease(node, agent, agent.share);
+    if (!this.medium.admitsTick(this.now, node)) return;
     agent.tick(this.nodes[node].clockAt(this.now));
     // An agent that asks for the same instant again must not hold time still.
     this.follow(node, agent, 1);
+  }
+
+  /** A lease ends on time, though a busy channel holds back the tick. */
+  private keepLease(node: number, agent: Agent, share: Sharer): void {
+    const simulated = this.nodes[node];
+    share.advance(simulated.clockAt(this.now));
+    this.follow(node, agent, 1);
+    if (share.changesAt < Infinity) this.wheel.set(node, simulated.rateChangesAtMs);
+    else this.wheel.cancel(node);
   }
 
   private land(slot: number): void {
@@ -267,7 +297,9 @@ export class Simulation implements Stage, MediumPort {
 
     this.script.plant?.follow(this.now, node, agent.loop);
     this.options.watch?.(this.now, node, agent);
-    this.options.log?.note(this.now, node, standing.status, standing.x);
+    const { site } = this.judge;
+    if (agent.share) site?.command(this.now, node, agent.share.rate);
+    this.options.log?.note(this.now, node, standing.status, standing.x, site?.outputs[node]);
     if (standing.status !== view.status || standing.memberDigest !== view.memberDigest) {
       simulated.refresh();
       this.judgeNow();

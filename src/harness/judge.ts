@@ -2,7 +2,7 @@ import { distance, isWithin, norm, type Vector } from '../math/vector.ts';
 import { addDigests, memberDigestOf } from '../runtime/status.ts';
 import { partsOf } from '../scenario/network/parts.ts';
 import type { NetworkEvent, Scenario } from '../scenario/scenario.ts';
-import { TREE_SOLVERS } from '../solvers/names.ts';
+import { runsOnTree } from '../solvers/names.ts';
 import { meanOf, sizeOf, spreadAround } from './estimates.ts';
 import { explain, type Findings, warningsOf } from './explain.ts';
 import { Holdings } from './holdings.ts';
@@ -13,6 +13,8 @@ import type { NodeView } from './node-view.ts';
 import { errorAmongOptima } from './optimality.ts';
 import type { FleetStatus, Result } from './result.ts';
 import { scoreOn } from './score.ts';
+import { shareResult } from './share/share-result.ts';
+import { SiteModel } from './share/site-model.ts';
 import { Stay } from './stay.ts';
 
 /** A pass over every row is repeated only when the run is this much older. */
@@ -35,6 +37,8 @@ interface Partition {
 /** Decides when a run is over and what came of it, for the simulator and for `up`. No agent sees it. */
 export class Judge {
   readonly holdings: Holdings;
+  /** For a share. */
+  readonly site: SiteModel | undefined;
   /** Whether the nodes reach a verdict of their own, as under the tree solvers. */
   readonly selfJudging: boolean;
   /** How many rows the longest of the nodes' replays holds. */
@@ -64,7 +68,13 @@ export class Judge {
     this.scenario = scenario;
     this.unseen = unseen;
     this.holdings = new Holdings(scenario);
-    this.selfJudging = TREE_SOLVERS.some((name) => name === scenario.solver);
+    this.selfJudging = runsOnTree(scenario.solver);
+    this.site =
+      scenario.site &&
+      new SiteModel(
+        scenario.site,
+        scenario.plans.flatMap(({ share }) => share ?? []),
+      );
     this.arcTable = new ArcTable(scenario.network);
     this.stay = new Stay(scenario);
     this.isUp = scenario.ids.map(() => true);
@@ -125,7 +135,7 @@ export class Judge {
    * time on average; under the others it passes over the nodes once.
    */
   settled(now: number, views: readonly NodeView[]): FleetStatus | undefined {
-    if (this.eventsLeft > 0 || this.rowsLeft > 0) return undefined;
+    if (this.eventsLeft > 0 || this.rowsLeft > 0 || this.site?.hasJobsLeft) return undefined;
     const { up, parts } = this.partition;
     // No more rows will come, and only a tree solver could find that out by itself.
     if (!this.selfJudging && this.holdings.lacksRows(up)) return 'budget';
@@ -172,7 +182,7 @@ export class Judge {
       selfJudging: this.selfJudging,
       unseen: this.unseen,
     };
-    return {
+    const result: Result = {
       status,
       message: explain(scenario, findings),
       solver: scenario.solver,
@@ -198,6 +208,14 @@ export class Judge {
       ...(tracked.count > 0 && { tracking: { mean: tracked.sum / tracked.count, worst: tracked.worst } }),
       ...(shipping && { shipping }),
     };
+    if (!this.site) return result;
+    return shareResult(scenario, result, {
+      seen: this.up.filter((node) => node !== this.unseen),
+      upCount: this.up.length,
+      views,
+      jobs: this.site.jobsAt(now),
+      isSettled: this.settled(now, views) !== undefined,
+    });
   }
 
   estimatesOf(nodes: number[], views: readonly NodeView[]): Vector[] {

@@ -11,6 +11,8 @@ export interface NodeView {
   memberDigest: number;
   named: number[];
   digits: number;
+  /** In a share: the marginal cost of each limit. */
+  prices?: Float64Array;
   /** The roster index of its parent in the tree, or −1. */
   parent: number;
   /** In closed loop. */
@@ -44,7 +46,7 @@ export function blankView(dimension: number): NodeView {
 }
 
 /** Shows what the agent believes, and leaves the totals alone. `view.x` becomes the agent's own array. */
-export function showAgent(view: NodeView, { standing, parent, loop }: Agent): void {
+export function showAgent(view: NodeView, { standing, parent, loop, share }: Agent): void {
   view.x = standing.x;
   view.status = standing.status;
   view.members = standing.members;
@@ -52,6 +54,7 @@ export function showAgent(view: NodeView, { standing, parent, loop }: Agent): vo
   view.digits = standing.digits;
   view.parent = parent;
   view.loop = loop;
+  if (share) view.prices = share.prices;
   if (view.named.length + standing.namedCount > 0) {
     view.named = Array.from(standing.named.subarray(0, standing.namedCount));
   }

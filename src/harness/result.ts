@@ -1,4 +1,5 @@
 import type { SolverName } from '../solvers/node-plan.ts';
+import type { JobsResult } from './share/site-model.ts';
 
 export type FleetStatus = 'converged' | 'budget' | 'partitioned' | 'infeasible' | 'unbounded' | 'diverged';
 
@@ -55,6 +56,10 @@ export interface Result {
   digits?: number;
   /** With `problem.loop`. */
   loop?: LoopResult;
+  /** For a share without jobs, by name: what one more unit of an `equal` would cost, or of an `upper` would save. */
+  prices?: Record<string, number>;
+  /** For a share with jobs: those that have opened, what they asked for, what they got and at what cost. */
+  jobs?: JobsResult;
   /** For `grp`. */
   lambda?: number;
   /** With `problem.test`: the share of labels that the answer gets right, or its root-mean-square error. */

@@ -3,6 +3,7 @@ import type { NetworkEvent, Scenario } from '../scenario/scenario.ts';
 import { Plant } from './closed-loop/plant.ts';
 import type { Judge } from './judge.ts';
 import type { NodeView } from './node-view.ts';
+import type { Briefing } from './share/briefing.ts';
 
 /** The tracking error takes a pooled solve, so a longer replay is measured at evenly spaced rows. */
 const TRACKED_ROWS_MAX = 500;
@@ -16,6 +17,8 @@ export interface Stage {
   feed(node: number, features: Float64Array, target: number): void;
   /** Gives the plant's state to the node that closes the loop, if that is up. */
   measure(node: number, state: Float64Array): void;
+  /** In a share. Also called for a node that is down. */
+  brief(node: number, briefing: Briefing): void;
   views(): readonly NodeView[];
 }
 
@@ -65,7 +68,7 @@ export class Script {
 
   /** The whole millisecond at which `play` next has something to do; infinite when all is played. */
   dueMs(): number {
-    return Math.ceil(Math.min(this.eventMs(), this.rowMs(), this.plant?.dueMs ?? Infinity));
+    return Math.ceil(Math.min(this.eventMs(), this.rowMs(), this.siteMs(), this.plant?.dueMs ?? Infinity));
   }
 
   /** Plays all that is due by `nowMs`. An event comes before the rows of the same instant. */
@@ -73,15 +76,28 @@ export class Script {
     while (this.dueMs() <= nowMs) {
       if (this.plant && this.plant.dueMs < this.eventMs()) {
         this.playStep(nowMs, this.plant, stage);
+      } else if (this.siteMs() < this.eventMs()) {
+        for (const node of this.judge.site?.takeDue() ?? []) this.brief(nowMs, node, stage);
       } else if (this.rowMs() < this.eventMs()) {
         this.playRow(stage);
       } else {
         const cue = this.cues[this.nextEvent++];
+        if (cue.kind === 'crash' || cue.kind === 'restart') this.judge.site?.crash(nowMs, cue.node);
         if (cue.kind === 'boot') stage.boot(cue.node);
         else stage.apply(cue);
+        if (cue.kind === 'boot' || cue.kind === 'restart') this.brief(nowMs, cue.node, stage);
         this.judge.apply(cue.kind === 'boot' ? { ...cue, kind: 'restart' } : cue);
       }
     }
+  }
+
+  private brief(nowMs: number, node: number, stage: Stage): void {
+    const { site } = this.judge;
+    if (site) stage.brief(node, site.briefingFor(nowMs, node));
+  }
+
+  private siteMs(): number {
+    return this.judge.site?.dueMs() ?? Infinity;
   }
 
   private eventMs(): number {

@@ -20,6 +20,8 @@ export interface Snapshot {
   optimum: Float64Array;
   /** What a distance from that optimum is relative to. */
   size: number;
+  /** In a share: what each node's device draws. It too is live. */
+  outputs?: Float64Array;
   /** Live views, in roster order: copy what must outlive the call. */
   nodes: readonly NodeView[];
 }

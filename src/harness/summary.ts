@@ -4,6 +4,7 @@ import { counted, grouped, printable } from '../scenario/wording.ts';
 import { meanOf } from './estimates.ts';
 import { byteSize, duration, numeral, percent } from './numerals.ts';
 import type { LoopResult, Result } from './result.ts';
+import { shareRows } from './share/share-result.ts';
 import { airtimeText, shippingText } from './traffic-text.ts';
 import { trustedEntries } from './trusted-digits.ts';
 
@@ -58,6 +59,7 @@ function answerLines(result: Result): string[] {
   if (!hasAnswer(result)) return [];
   const { variables, digits } = result;
   if (digits === 0) return ['  --json lists the point.'];
+  if (result.solver === 'share') return table(shareRows(result, VARIABLES_SHOWN_MAX));
   const estimates = result.nodes
     .filter(({ up, x }) => up && x.length > 0)
     .map(({ x }) => Float64Array.from(x));
@@ -95,6 +97,8 @@ function factRows(result: Result): Row[] {
     ['time', `${duration(result.time)}, ${counted(result.iterations, 'iteration')}`],
     ['traffic', `${counted(frames, 'frame')}, ${byteSize(result.bytes)}`],
   ];
+  // Each node of a share has an answer of its own.
+  if (result.solver === 'share') rows.splice(2, 1);
   if (frames > 0) {
     rows.push([
       'busiest',
@@ -109,7 +113,7 @@ function factRows(result: Result): Row[] {
     ]);
   if (result.airtime !== undefined) rows.push(['airtime', airtimeText(result)]);
   if (result.shipping) rows.push(['shipping', shippingText(result, result.shipping)]);
-  if (!hasAnswer(result)) return rows;
+  if (!hasAnswer(result) || result.jobs) return rows;
   rows.push(['objective', numeral(result.objective, 7)]);
   if (test) {
     const score =

@@ -3,6 +3,7 @@ import { Random } from '../math/random.ts';
 import type { LocalProblem } from '../problems/local-problem.ts';
 import type { Exchange, ExchangeContext } from './exchange.ts';
 import type { Host } from './host.ts';
+import type { Sharer } from './lease/sharer.ts';
 import { LinkContext } from './link/link-context.ts';
 import type { LinkPlan } from './link/link-plan.ts';
 import { LinkTable } from './link/link-table.ts';
@@ -33,6 +34,8 @@ export class Agent {
   readonly counters = new Counters();
   /** The size of the block that holds all of its buffers. */
   readonly arenaBytes: number;
+  /** In a fleet that shares limits: the rate for the device, and the calls for jobs. */
+  readonly share: Sharer | undefined;
   protected readonly links: LinkTable;
   protected readonly exchange: Exchange;
   protected hasStarted = false;
@@ -59,6 +62,7 @@ export class Agent {
       },
     });
     this.links = this.exchange.links;
+    this.share = this.exchange.share;
     this.arenaBytes = arena.bytesUsed;
   }
 

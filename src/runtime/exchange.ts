@@ -1,6 +1,7 @@
 import type { Arena } from '../math/arena.ts';
 import type { Random } from '../math/random.ts';
 import type { LocalProblem } from '../problems/local-problem.ts';
+import type { Sharer } from './lease/sharer.ts';
 import type { LinkMode } from './link/link-context.ts';
 import type { LinkPlan } from './link/link-plan.ts';
 import type { LinkTable } from './link/link-table.ts';
@@ -30,6 +31,7 @@ export interface Exchange extends LinkListener {
   /** These two are for control in closed loop. */
   readonly loop?: LoopStatus;
   measure?(now: number, state: ArrayLike<number>): boolean;
+  readonly share?: Sharer;
   /** Called once, before all else. */
   start(now: number): void;
   tick(now: number): void;

@@ -20,6 +20,9 @@ export const LIMITS = {
   /** `newton` sends half of a square matrix with this side. */
   newtonVariables: 500,
   controlVariables: 2_000,
+  shareNodes: 1_000,
+  /** The side of the matrix that a share's root factorises: its totals, in all the blocks of a plan. */
+  shareTotals: 400,
   window: 1_000_000,
   /** Over all the nodes that one process loads, as fleet-size.ts counts them. */
   fleetNumbers: 50_000_000,

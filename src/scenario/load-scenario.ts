@@ -15,7 +15,8 @@ import type { Network, Scenario } from './scenario.ts';
 import { readDocument } from './schema/read-document.ts';
 import { checkDocument, type SolverSection, solverName } from './schema/scenario-schema.ts';
 import { isMapping, type Mapping } from './schema/values.ts';
-import { PROJECTING_SOLVERS } from './solver/choose-solver.ts';
+import { shareSolver, shareStop, shortLeaseWarnings } from './share/settle-share.ts';
+import { needsOneWayLinks, PROJECTING_SOLVERS } from './solver/choose-solver.ts';
 import { gossipLambda } from './solver/gossip-lambda.ts';
 import { planMixing } from './solver/mixing.ts';
 import { planSlack } from './solver/plan-slack.ts';
@@ -68,6 +69,7 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     only,
     window: document.samples?.window,
     probes: probeColumns(document.samples),
+    clockDrift: network.clockDrift,
   };
   const problem = await planProblem(document.problem, place.at('problem'), fleet);
   const { variables, parts } = problem;
@@ -76,7 +78,9 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     options.solver === undefined ? place.at('solver', 'name') : new Place(`${file}: --solver`);
   const asked =
     options.solver === undefined ? document.solver.name : askedSolver(options.solver, solverPlace);
-  const { solver, reason, former } = settleSolver(asked, parts[0], graph, solverPlace);
+  const { solver, reason, former } = problem.shares
+    ? shareSolver(asked, needsOneWayLinks(graph), solverPlace)
+    : settleSolver(asked, parts[0], graph, solverPlace);
   if (problem.loop && solver !== 'newton')
     throw solverPlace.error(`only newton can close a loop, and ${solver} would run, as ${reason}.`);
   if (options.solver === undefined) warnOfUnusedKeys(document.solver, solver, place.at('solver'), loading);
@@ -96,6 +100,7 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     network.periodMs = Math.max(network.periodMs, radioPeriodMs(radio, graph, solver, variables.length));
   }
   const radios = radio && radioPlansOf(radio, graph, solver, variables.length, network.periodMs);
+  loading.warnings.push(...shortLeaseWarnings(problem, network, place.at('problem', 'lease')));
   const method = [
     solver,
     shared.step,
@@ -120,6 +125,7 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
       },
       problem: { ...parts[index], constrained },
       solver: mixing ? { ...shared, mixing: mixing[index] } : shared,
+      ...(problem.shares && { share: problem.shares[index] }),
     }),
   );
   checkFleetSize(only === undefined ? plans : [plans[only]], place.at('network'));
@@ -135,7 +141,8 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     formerSolver: former,
     plans,
     network,
-    stop,
+    stop: shareStop(stop, document.stop, problem, network),
+    site: problem.site,
     samples: document.samples && planSamples(document.samples, problem, place.at('samples'), loading),
     loop: problem.loop,
     outputs: planOutputs(document.outputs, problem.signals, place.at('outputs'), roster),

@@ -5,6 +5,7 @@ import type { ColumnRule } from './data/column-rule.ts';
 import type { TargetRule } from './data/target.ts';
 import type { OutputPlan } from './outputs/plan-outputs.ts';
 import type { RadioSection } from './schema/radio-schema.ts';
+import type { Site } from './share/site.ts';
 
 // Nodes are named here by their place in `Scenario.ids`.
 
@@ -140,6 +141,8 @@ export interface Scenario {
   loop?: Loop;
   /** For each node. Only `motewise node` drives them. */
   outputs?: OutputPlan[][];
+  /** For a share. */
+  site?: Site;
   /** Held-out rows, to score the answer. */
   test?: Rows;
   /** For `grp`: the second-largest eigenvalue of the expected gossip matrix. */

@@ -1,5 +1,6 @@
 import type { ProblemPlan } from '../problems/problem-plan.ts';
 import type { ArcNumbers } from '../runtime/gossip/roll-call.ts';
+import type { SharePlan } from '../runtime/lease/share-plan.ts';
 import type { LinkPlan } from '../runtime/link/link-plan.ts';
 import type { SolverName } from './by-name.ts';
 
@@ -66,4 +67,6 @@ export interface NodePlan {
   links: LinkPlan;
   problem: ProblemPlan;
   solver: SolverPlan;
+  /** With `kind: share`. `problem` then holds only the one variable, the rate. */
+  share?: SharePlan;
 }

@@ -10,3 +10,4 @@ export { newton } from './newton/newton-solver.ts';
 export { drp } from './projection/drp.ts';
 export { grp } from './projection/grp.ts';
 export { push } from './projection/push.ts';
+export { share } from './share/share-solver.ts';

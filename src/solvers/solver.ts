@@ -13,6 +13,8 @@ export interface Solver {
   /** Off the tree, that is by projection, so it also takes `solver.batch` and `solver.projection`. */
   readonly honoursConstraints?: boolean;
   readonly needsSmoothCost?: boolean;
+  /** It solves `kind: share` and nothing else. Under all the others, the nodes seek one answer. */
+  readonly sharesLimits?: boolean;
   /** Puts its rule on its exchange. */
   create(context: ExchangeContext, plan: NodePlan): Exchange;
   /** On a tree: the rule alone, which can also be driven with no network. */

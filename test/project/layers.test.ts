@@ -44,14 +44,17 @@ test('a folder imports only from the folders before it', () => {
 const INNER_ROWS = {
   'src/runtime': [
     ['host.ts', 'status.ts', 'time.ts', 'radio/radio-plan.ts'],
+    ['lease/share-plan.ts'],
+    ['lease/sharer.ts'],
     ['wire/'],
     ['link/'],
     ['exchange.ts'],
     ['tree/', 'gossip/'],
+    ['lease/'],
     ['agent.ts'],
     ['radio/'],
   ],
-  'src/solvers': [['lbfgs/', 'projection/', 'nesterov/'], ['newton/']],
+  'src/solvers': [['lbfgs/', 'projection/', 'nesterov/', 'share/'], ['newton/']],
 };
 
 test.each(Object.entries(INNER_ROWS))('so does a folder inside %s', (layer, rows) => {

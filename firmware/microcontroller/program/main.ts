@@ -35,6 +35,8 @@ function start(settings: Settings, port: Port): () => number {
       ledger?.update(port.now());
       port.write(bytes, length);
     },
+    // A state waits for its turn, and a device must not.
+    command: (rate) => port.log(`{"rate":${rate}}`),
     sign: key && ((tag, session, frame, length) => port.sign(key, tag, session, frame, length)),
   });
   const ledger = mote.queue && new AirtimeLedger(port.kept, mote.queue, port.now());

@@ -103,6 +103,11 @@ export class SpanningTree {
     return false;
   }
 
+  /** Founds the next term, with this node as its root. */
+  found(now: number): void {
+    this.enter(now, this.term + 1, this.ownPriority, undefined);
+  }
+
   /** Our last message has reached this neighbour. */
   delivered(now: number, neighbour: TreeNeighbour): void {
     if (neighbour.role === STRANGER && neighbour.isOffered) this.assign(now, neighbour, JOINING);
@@ -123,7 +128,7 @@ export class SpanningTree {
   /** The link was lost, or has a new session. Returns true if that changes this node's tree or subtree. */
   forget(now: number, neighbour: TreeNeighbour): boolean {
     const { role } = neighbour;
-    if (role === PARENT) this.enter(now, this.term + 1, this.ownPriority, undefined);
+    if (role === PARENT) this.found(now);
     this.assign(now, neighbour, STRANGER);
     neighbour.isOffered = false;
     if (role !== STRANGER) neighbour.offers = 0;

@@ -91,6 +91,13 @@ export class TreeExchange implements Exchange {
     this.sums.dataChanged(now, isRevealed);
   }
 
+  /** Makes this node the root. */
+  takeOver(now: number): void {
+    this.tree.found(now);
+    this.sums.changeTree(now);
+    this.sums.wakeAt = now;
+  }
+
   private forget(now: number, neighbour: TreeNeighbour, hasFailed: boolean): void {
     if (hasFailed) neighbour.flap(now, this.links.context.plan.periodMs);
     const wasParent = neighbour.role === PARENT;

@@ -28,4 +28,6 @@ export interface TreeRule {
    * `total` is empty if a sum overflowed on its way.
    */
   advance(request: Payload, total: Payload, members: number): Verdict | undefined;
+  /** At every node: takes the verdict's values, in place of the usual x and indices. */
+  takeAnswer?(answer: Payload): void;
 }

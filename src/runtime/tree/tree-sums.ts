@@ -96,7 +96,7 @@ export class TreeSums {
     const extraLength = payload.length - this.problem.dimension;
     if (from.role !== PARENT || extraLength < 0 || payload.length > this.down.values.length) return false;
     if (type === REQUEST) this.takeRequest(now, header, payload);
-    else if (extraLength > NAMED_MAX) return false;
+    else if (extraLength > NAMED_MAX && !this.rule.takeAnswer) return false;
     else this.takeVerdict(now, header, payload);
     return true;
   }
@@ -305,7 +305,8 @@ export class TreeSums {
       verdict === 'converged' && census.members < fleetSize && !this.plan.isOpen ? 'partial' : verdict;
     standing.members = census.members;
     standing.memberDigest = census.memberDigest;
-    readNotes(standing, down);
+    if (this.rule.takeAnswer) this.rule.takeAnswer(down);
+    else readNotes(standing, down);
     tree.setComplete(now, census.members === fleetSize);
     this.follower?.start(now, this.isFollowing);
     const header = tree.begin(VERDICT);

@@ -1,6 +1,6 @@
 import { BURST_SHARE, HOUR_MS } from '../../runtime/radio/duty-cycle.ts';
 import { airtimeMs, behindSerialPort, type RadioPlan } from '../../runtime/radio/radio-plan.ts';
-import { TREE_SOLVERS } from '../../solvers/names.ts';
+import { runsOnTree } from '../../solvers/names.ts';
 import type { SolverName } from '../../solvers/node-plan.ts';
 import type { Place } from '../place.ts';
 import type { Radio } from '../scenario.ts';
@@ -94,7 +94,7 @@ export function radioPlansOf(
 ): RadioPlan[] {
   const { settings, plan } = radio;
   // On rounds all nodes send at the same instant, so each spreads its frames over up to half the period.
-  const isInStep = solver !== 'grp' && !TREE_SOLVERS.some((name) => name === solver);
+  const isInStep = solver !== 'grp' && !runsOnTree(solver);
   const messagesAPeriod = periodMs / messageMsOf(radio, dimension);
   const talkers = neighbours.map((list) => 1 + list.filter(({ incoming }) => incoming).length);
   return neighbours.map((list) => {
@@ -115,7 +115,7 @@ export function radioPlansOf(
 export function radioPeriodMs(radio: Radio, graph: Graph, solver: SolverName, dimension: number): number {
   const { plan, mtu } = radio;
   const degree = graph.neighbours.reduce((most, list) => Math.max(most, list.length), 1);
-  if (TREE_SOLVERS.some((name) => name === solver)) {
+  if (runsOnTree(solver)) {
     // The period is the first retry: a full frame and its acknowledgement, each after the others' turns.
     return Math.ceil((degree + 2) * (airtimeMs(plan, mtu) + airtimeMs(plan, ACK_BYTES)));
   }

@@ -1,8 +1,10 @@
 import type { ConstraintPlan, CostPlan, DenseRows, Rows } from '../../problems/problem-plan.ts';
+import type { SharePlan } from '../../runtime/lease/share-plan.ts';
 import type { Loading } from '../loading.ts';
 import type { Roster } from '../network/roster.ts';
 import type { Signal } from '../outputs/plan-outputs.ts';
 import type { Loop, Samples } from '../scenario.ts';
+import type { Site } from '../share/site.ts';
 
 /** The fleet for which a problem is planned. */
 export interface Fleet {
@@ -14,6 +16,8 @@ export interface Fleet {
   window?: number;
   /** The columns that a DS18B20 fills. */
   probes?: string[];
+  /** The scenario's `network.clockDrift`. */
+  clockDrift?: number;
 }
 
 /** What one kind of problem makes of its section. */
@@ -29,6 +33,9 @@ export interface FleetProblem {
   loop?: Loop;
   /** For each node, what its outputs can carry. */
   signals?: Signal[][];
+  /** For a share: each node's part, and what happens around the fleet. */
+  shares?: SharePlan[];
+  site?: Site;
   /** For a problem made of named columns, which live samples can fill. */
   live?: Pick<Samples, 'columns' | 'rules' | 'target'> & { replay: DenseRows[] };
 }

@@ -1,6 +1,7 @@
 import type { CostPlan, ProblemPlan } from '../../problems/problem-plan.ts';
 import type { Place } from '../place.ts';
 import type { ProblemSection } from '../schema/problem-schema.ts';
+import { planShare } from '../share/plan-share.ts';
 import { planConstraints } from './constraints.ts';
 import { planControl } from './control.ts';
 import { planCustom } from './custom.ts';
@@ -19,6 +20,8 @@ function planKind(section: ProblemSection, place: Place, fleet: Fleet): FleetPro
       return planControl(section, place, fleet);
     case 'custom':
       return planCustom(section, place, fleet);
+    case 'share':
+      return planShare(section, place, fleet);
     case 'feasibility':
       return {
         variables: nameVariables(section.variables, place.at('variables')),

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { LOSSES, type LossName } from '../../problems/losses/by-name.ts';
 import { LIMITS } from '../limits.ts';
+import { shareKeys } from '../share/share-schema.ts';
 import { sourceKeys } from './source-schema.ts';
 import {
   choice,
@@ -116,6 +117,7 @@ export const problemKinds = {
     ...anyKind,
   },
   custom: { module: word, ...anyKind },
+  share: { ...shareKeys, ...anyKind },
 };
 
 export type ProblemSection = v.InferOutput<ReturnType<typeof kinds<typeof problemKinds>>>;

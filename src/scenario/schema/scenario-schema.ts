@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { SOLVERS } from '../../solvers/names.ts';
+import { ALL_SOLVERS } from '../../solvers/names.ts';
 import { PROJECTIONS } from '../../solvers/node-plan.ts';
 import { InputError } from '../input-error.ts';
 import { LIMITS } from '../limits.ts';
@@ -82,7 +82,7 @@ const growingBatch = section({
   growth: numberWhere('a factor, 1 or more', (value) => value >= 1 && value < Infinity),
 });
 
-export const solverName = choice(['auto', ...SOLVERS]);
+export const solverName = choice(['auto', ...ALL_SOLVERS]);
 const solverKeys = {
   name: v.optional(solverName, 'auto'),
   step: v.optional(step),

@@ -22,7 +22,7 @@ export interface Choice {
   former?: SolverName;
 }
 
-function needsOneWayLinks(graph: Graph): boolean {
+export function needsOneWayLinks(graph: Graph): boolean {
   return graph.parts('both ways').length > 1 && graph.parts('any').length === 1;
 }
 
@@ -81,6 +81,7 @@ export function objectionTo(
   graph: Graph,
 ): string | undefined {
   const loss = cost.kind === 'fit' ? cost.loss : undefined;
+  if (SOLVER_NAMED[solver].sharesLimits) return 'solves only problem.kind: share';
   if (solver !== 'push' && needsOneWayLinks(graph))
     return 'needs two-way links, and those alone do not connect the fleet';
   if (constrained && !PROJECTING_SOLVERS.includes(solver)) return 'cannot honour constraints';

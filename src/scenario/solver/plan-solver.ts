@@ -1,6 +1,6 @@
 import { LOSSES } from '../../problems/losses/by-name.ts';
 import type { ProblemPlan } from '../../problems/problem-plan.ts';
-import { ROUND_SOLVERS, solversWhere, TREE_SOLVERS } from '../../solvers/names.ts';
+import { ROUND_SOLVERS, runsOnTree, solversWhere } from '../../solvers/names.ts';
 import type { SolverName, SolverPlan, StepPlan } from '../../solvers/node-plan.ts';
 import { LIMITS } from '../limits.ts';
 import type { Loading } from '../loading.ts';
@@ -99,7 +99,7 @@ export function planSolver(section: SolverSection, name: SolverName, tolerance: 
 function defaultTolerance(solver: SolverName, { cost }: ProblemPlan): number {
   // Its end is set by its own keys, far short of any gap that would be worth a default.
   if (solver === 'epoch') return 0;
-  if (!TREE_SOLVERS.some((name) => name === solver)) return 1e-3;
+  if (!runsOnTree(solver)) return 1e-3;
   return cost.kind === 'fit' && LOSSES[cost.loss].needsRidge ? 1e-4 : 1e-8;
 }
 

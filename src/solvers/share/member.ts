@@ -1,0 +1,195 @@
+import type { Arena } from '../../math/arena.ts';
+import type { Vector } from '../../math/vector.ts';
+import type { JobsPlan, SharePlan } from '../../runtime/lease/share-plan.ts';
+import type { Payload } from '../../runtime/wire/message.ts';
+import { HOUR_MS, type Job } from './job.ts';
+import { LocalProgramme } from './local-programme.ts';
+import * as round from './rounds.ts';
+
+// With jobs, what each aim is worth, where a unit delivered is worth 1. Each is well below the one before.
+/** How much more the last unit of a job's shortfall costs than the first. */
+const EVENNESS = 0.1;
+/** The dearest unit against the cheapest. */
+const THRIFT = 0.01;
+/** The last block against the first. Where all hours cost the same, it is `THRIFT`. */
+const HASTE = 1e-4;
+/** A rate within this share of 0 or of `least` is taken for that. */
+const UNDECIDED_BEYOND = 1e-5;
+
+/** The length of a block in hours, as the barrier weighs it. */
+export function blockWeight(jobs: JobsPlan | undefined, block: number): number {
+  return jobs ? (jobs.blockSlots[block] * jobs.slotMs) / HOUR_MS : 1;
+}
+
+/**
+ * A node's part in a plan. It states its costs and job as a programme, with a variable for each block and side
+ * of the fallback: only the way above the fallback loads a limit of positive weight, and only that below it the others.
+ */
+export class Member {
+  private readonly programme: LocalProgramme;
+  private readonly group: number;
+  private readonly scale: number;
+  private readonly fallback: number;
+  /** The totals with every variable at 0. */
+  private readonly base: Vector;
+  private isSilent = true;
+  private blocks = 1;
+  /** The bounds in this plan: those of the node, unless it has been pinned on or off. */
+  private lower = 0;
+  private upper = 0;
+  /** The job as it was at the survey. */
+  private left = 0;
+  private readonly hours: Vector;
+  private readonly prices: Vector;
+
+  constructor(
+    arena: Arena,
+    private readonly plan: SharePlan,
+    private readonly index: number,
+    private readonly job: Job | undefined,
+  ) {
+    const blocksMax = plan.jobs?.blockSlots.length ?? 1;
+    this.programme = new LocalProgramme(arena, plan.sides * blocksMax);
+    this.base = arena.floats(plan.sides * blocksMax);
+    this.hours = arena.floats(blocksMax).fill(1);
+    this.prices = arena.floats(blocksMax);
+    this.group = plan.lease.groups[index];
+    this.scale = plan.lease.scales[index];
+    this.fallback = plan.lease.fallbacks[index];
+  }
+
+  /** The rate in the first block. */
+  get rate(): number {
+    const { gain, x } = this.programme;
+    let total = 0;
+    for (let side = 0; side < this.plan.sides; side++) {
+      const j = side * this.blocks;
+      total += (side === 0 ? 1 : -1) * (this.base[j] + gain[j] * x[j]);
+    }
+    return Math.min(Math.max(this.fallback + (total * this.plan.unit) / this.scale, this.lower), this.upper);
+  }
+
+  report(now: number, report: Payload, request: Vector): void {
+    const { programme } = this;
+    const { values } = report;
+    const phase = request[round.PHASE];
+    values.fill(0, 0, round.HEAD_LENGTH);
+    report.length = round.HEAD_LENGTH;
+    if (phase === round.SURVEY) {
+      this.survey(now, values, request[round.ARGUMENT]);
+      return;
+    }
+    if (phase === round.START) this.start(request);
+    values[round.UNDECIDED] = -1;
+    if (this.isSilent) return;
+    const { size } = programme;
+    const prices = round.PRICES + this.group * size;
+    if (phase === round.CORRECT) {
+      programme.correct(values, request[round.ARGUMENT], request, prices);
+      return;
+    }
+    const at = report.length + 1;
+    values[at - 1] = this.group;
+    report.length += round.partLength(phase, size);
+    values.fill(0, at, report.length);
+    if (phase === round.PREDICT) {
+      programme.predict(values, at, request, prices);
+      return;
+    }
+    if (phase === round.FACTOR) programme.step(request[round.ARGUMENT]);
+    for (let j = 0; j < size; j++) values[at + j] = this.base[j];
+    programme.factor(values, at);
+    const share = this.job || this.plan.least === 0 ? 0 : this.rate / this.plan.least;
+    if (share > UNDECIDED_BEYOND && share < 1 - UNDECIDED_BEYOND) {
+      values[round.UNDECIDED] = Math.floor(1000 * share) * round.NAMES + this.index;
+    }
+  }
+
+  private survey(now: number, report: Vector, firstBlockMs: number): void {
+    const { job, plan } = this;
+    const reach = job ? job.divide(now, firstBlockMs) : 1;
+    this.lower = plan.lower;
+    this.upper = plan.upper;
+    if (job) {
+      this.left = job.left;
+      this.hours.set(job.hours);
+      for (let block = 0; block < reach; block++) this.prices[block] = job.prices[block] * job.plan.perHour;
+    }
+    report[round.REACH] = reach;
+    report[round.DEAREST] = -Number.MAX_VALUE;
+    report[round.CHEAPEST_NEGATED] = -Number.MAX_VALUE;
+    for (let block = 0; block < reach; block++) {
+      report[round.DEAREST] = Math.max(report[round.DEAREST], this.marginalCost(block, plan.upper));
+      report[round.CHEAPEST_NEGATED] = Math.max(
+        report[round.CHEAPEST_NEGATED],
+        -this.marginalCost(block, plan.lower),
+      );
+    }
+  }
+
+  private marginalCost(block: number, rate: number): number {
+    return this.prices[block] + this.plan.linear + 2 * this.plan.quadratic * rate;
+  }
+
+  private start(request: Vector): void {
+    const { programme, plan, job, fallback } = this;
+    const { unit, sides } = plan;
+    if (request[round.PINNED] === this.index) {
+      this.lower = request[round.IS_PINNED_ON] ? plan.least : 0;
+      this.upper = request[round.IS_PINNED_ON] ? plan.upper : 0;
+    }
+    const blocks = Math.min(Math.max(request[round.BLOCKS] | 0, 1), this.hours.length);
+    const span = request[round.COST_SPAN];
+    const costWeight = span > 0 ? (job ? THRIFT : 1) / span : 0;
+    const haste = job ? (span > 0 ? HASTE : THRIFT) / this.hours.length : 0;
+    this.blocks = blocks;
+    programme.size = sides * blocks;
+    this.isSilent = true;
+    for (let j = 0; j < programme.size; j++) {
+      const block = j % blocks;
+      const hours = this.hours[block];
+      const sign = j < blocks ? 1 : -1;
+      const upper = hours > 0 ? this.upper : this.lower;
+      const near = Math.max(0, sign > 0 ? this.lower - fallback : fallback - upper);
+      const range = Math.max(0, sign > 0 ? upper - fallback : fallback - this.lower) - near;
+      const marginal = this.marginalCost(block, fallback + sign * near) - request[round.COST_LOW];
+      // The worth of a delivery goes on what is delivered, and not on the shortfall, so that the multipliers start near.
+      const worth = costWeight * marginal + haste * block - (job ? 1 : 0);
+      this.base[j] = (this.scale * near) / unit;
+      programme.gain[j] = (this.scale * range) / unit;
+      programme.linear[j] = (sign * worth * hours * range) / unit;
+      programme.quadratic[j] = (2 * costWeight * plan.quadratic * hours * range * range) / unit;
+      programme.energy[j] = job ? (sign * hours * range) / unit : 0;
+      programme.weight[j] = range > 0 ? blockWeight(plan.jobs, block) : 0;
+      programme.x[j] = 0.5;
+      this.isSilent &&= near === 0 && range === 0;
+    }
+    this.stateDemand();
+    programme.start();
+  }
+
+  /** Σ energy·x, with the shortfall's, is what the job lacks beyond what it gets with every variable at 0. */
+  private stateDemand(): void {
+    const { programme, plan, job } = this;
+    const { size, energy, x } = programme;
+    let hours = 0;
+    for (let block = 0; block < this.blocks; block++) hours += this.hours[block];
+    const isOpen = job !== undefined && this.left > 0 && this.upper > this.lower && hours > 0;
+    // The method needs room above what `lower` alone delivers.
+    const lacking = isOpen ? Math.max(this.left - this.lower * hours, 1e-6 * this.left) / plan.unit : 0;
+    const resting = Math.min(Math.max(this.fallback, this.lower), this.upper);
+    programme.demand = isOpen ? lacking - ((resting - this.lower) * hours) / plan.unit : 0;
+    programme.gain[size] = 0;
+    programme.linear[size] = 0;
+    energy[size] = 2 * lacking;
+    programme.quadratic[size] = isOpen
+      ? (EVENNESS * energy[size] ** 2 * plan.unit) / Math.max(job.whole, this.left)
+      : 0;
+    programme.weight[size] = isOpen ? Math.min(lacking, 1) : 0;
+    x[size] = 0.25;
+    if (!isOpen) return;
+    // Start from a steady rate that meets half of the job.
+    const share = Math.min(0.5, (0.5 * lacking * plan.unit) / ((this.upper - this.lower) * hours));
+    for (let j = 0; j < size; j++) x[j] = j < this.blocks ? share : 1 - share;
+  }
+}

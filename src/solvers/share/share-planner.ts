@@ -1,0 +1,146 @@
+import type { Arena } from '../../math/arena.ts';
+import type { Vector } from '../../math/vector.ts';
+import type { Grantor } from '../../runtime/lease/ledger.ts';
+import {
+  BID_LENGTH,
+  type Bids,
+  LEAST,
+  MOST,
+  type Planner,
+  URGENCY,
+  WANT,
+} from '../../runtime/lease/planner.ts';
+import type { SharePlan } from '../../runtime/lease/share-plan.ts';
+import type { Verdict } from '../../runtime/tree/tree-rule.ts';
+import type { Payload } from '../../runtime/wire/message.ts';
+import { Allotment, quantise } from './allotment.ts';
+import { Coordinator } from './coordinator.ts';
+import { HOUR_MS, Job } from './job.ts';
+import { Member } from './member.ts';
+import * as round from './rounds.ts';
+
+/** An interior point never reaches a bound, so a job's rate within this share of its range of one is taken for it. */
+const SNAP_SHARE = 0.005;
+/** A device that runs is this much more urgent, so that two with like needs do not take turns at every slot. */
+const RUNNING_BONUS = 1.5;
+
+/** Plans the fleet's rates, and keeps this node's bid in step with its plan and its job. */
+export class SharePlanner implements Planner {
+  readonly requestLengthMax: number;
+  readonly reportLengthMax: number;
+  readonly bid: Vector;
+  readonly prices: Vector;
+  readonly job: Job | undefined;
+  private readonly member: Member;
+  private readonly coordinator: Coordinator;
+  private readonly allotment: Allotment;
+  private readonly groupCount: number;
+  private rate = 0;
+  private wasOpen = false;
+
+  constructor(
+    arena: Arena,
+    private readonly plan: SharePlan,
+    index: number,
+    tolerance: number,
+  ) {
+    const { limits, fallbacks } = plan.lease;
+    const width = plan.sides * (plan.jobs?.blockSlots.length ?? 1);
+    this.groupCount = limits[0].weights.length;
+    this.requestLengthMax = round.START_LENGTH + Math.max(this.groupCount * width, limits.length);
+    this.reportLengthMax = round.HEAD_LENGTH + this.groupCount * round.partLength(round.FACTOR, width);
+    this.bid = arena.floats(BID_LENGTH);
+    this.prices = arena.floats(limits.length);
+    this.job = plan.jobs && new Job(arena, plan.jobs, plan.upper);
+    this.member = new Member(arena, plan, index, this.job);
+    this.coordinator = new Coordinator(arena, plan, tolerance);
+    this.allotment = new Allotment(arena, plan);
+    this.bid[WANT] = this.job ? plan.lower : fallbacks[index];
+    this.bid[LEAST] = Math.max(plan.least, plan.lower);
+    this.bid[MOST] = this.job ? plan.lower : plan.upper;
+  }
+
+  get hasNews(): boolean {
+    return this.job?.hasChanged ?? false;
+  }
+
+  get isBusy(): boolean {
+    return this.wasOpen;
+  }
+
+  get changesAt(): number {
+    return this.job?.closesAt ?? Infinity;
+  }
+
+  follow(now: number, rate: number): void {
+    const { job, plan } = this;
+    this.rate = rate;
+    if (!job) return;
+    job.follow(now, rate);
+    if (job.left > 0 === this.wasOpen) return;
+    this.wasOpen = job.left > 0;
+    this.bid[MOST] = this.wasOpen ? plan.upper : plan.lower;
+    // A plan takes some tens of rounds, and meanwhile a new job asks for the steady rate that would meet it.
+    const steady = this.wasOpen && !job.canWait(now) ? Math.max(plan.least, this.steadyRate(now, job)) : 0;
+    this.bidFor(now, job, steady);
+  }
+
+  report(now: number, report: Payload, request: Vector): void {
+    if (this.job && request[round.PHASE] === round.SURVEY) this.job.hasChanged = false;
+    this.member.report(now, report, request);
+  }
+
+  merge(total: Payload, child: Payload, request: Vector): boolean {
+    const stride = round.partLength(request[round.PHASE], this.plan.sides * request[round.BLOCKS]);
+    return round.mergeReports(total, child, stride, this.groupCount);
+  }
+
+  adopt(now: number, request: Vector): void {
+    const { job, plan, prices } = this;
+    const { rate } = this.member;
+    if (!Number.isFinite(rate)) return;
+    if (job) {
+      if (!job.hasChanged) this.bidFor(now, job, rate);
+      return;
+    }
+    this.bid[WANT] = rate >= plan.least || plan.least === 0 ? rate : rate < plan.least / 2 ? 0 : plan.least;
+    for (let limit = 0; limit < prices.length; limit++) prices[limit] = request[round.PRICES + limit];
+  }
+
+  begin(now: number, bounds: Vector): number {
+    const firstBlockMs = this.job?.firstBlockMs(now) ?? 0;
+    this.coordinator.begin(firstBlockMs, bounds);
+    return now + firstBlockMs;
+  }
+
+  writeRequest(request: Payload): void {
+    this.coordinator.writeRequest(request);
+  }
+
+  advance(total: Payload): Verdict | undefined {
+    return this.coordinator.advance(total);
+  }
+
+  allot(bids: Bids, bounds: Vector, grantor: Grantor, isRetry: boolean): boolean {
+    return this.allotment.allot(bids, bounds, grantor, isRetry);
+  }
+
+  private steadyRate(now: number, job: Job): number {
+    return job.left > 0 ? (HOUR_MS * job.left) / (job.endsAt - now) : 0;
+  }
+
+  private bidFor(now: number, job: Job, rate: number): void {
+    const { lower, upper } = this.plan;
+    const snap = SNAP_SHARE * (upper - lower);
+    const steady = this.steadyRate(now, job);
+    // The last of a job may need less than the margin, and must still be asked for.
+    const isNothing = rate < lower + snap && rate * job.plan.slotMs < 0.5 * HOUR_MS * job.left;
+    const want = isNothing
+      ? lower
+      : rate > upper - snap
+        ? upper
+        : quantise(Math.max(rate, snap), upper, Math.round);
+    this.bid[WANT] = Math.min(Math.max(want, lower), this.bid[MOST]);
+    this.bid[URGENCY] = upper > 0 ? (steady / upper) * (this.rate > 0 ? RUNNING_BONUS : 1) : 0;
+  }
+}
