@@ -16,6 +16,12 @@ export class Agenda {
     entries[at] = entry;
   }
 
+  /** Moves on, and forgets all that was to happen. */
+  skip(spanMs: number): void {
+    this.nowMs += spanMs;
+    this.entries.length = 0;
+  }
+
   playNext(): void {
     this.nowMs = this.nextMs;
     this.entries.pop()?.act();

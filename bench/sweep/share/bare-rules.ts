@@ -8,7 +8,7 @@ import { Fuse, type Tally } from './fuse.ts';
 import { grantGreedily } from './greedy-planner.ts';
 import { drawLeasePlan, Timer } from './hostile-plan.ts';
 
-const ROUNDS = 60;
+const ROUNDS = 120;
 const ARENA_BYTES = 1024;
 
 /**
@@ -40,7 +40,7 @@ export function runBareRules(seed: number): Tally {
   const delayMs = (): number => (dice.chance(lateness) ? leaseMs * dice.uniform() * dice.pick([1, 1, 3]) : 0);
   const send = (deliver: () => void): void => {
     if (!dice.chance(loss)) agenda.after(delayMs(), deliver);
-    if (dice.chance(loss / 3)) agenda.after(delayMs(), deliver);
+    if (dice.chance(lateness)) agenda.after(delayMs(), deliver);
   };
   const settle = (index: number): void => {
     nodes[index].holder.expire(clock(index));
@@ -86,7 +86,7 @@ export function runBareRules(seed: number): Tally {
   // A root and those that it can reach stay the same for a while, or no promise would ever run out.
   let root = 0;
   let reached = [...nodes.keys()];
-  const pace = (leaseMs + holdMs) * dice.pick([0.3, 0.6, 1.5]);
+  const pace = (leaseMs + holdMs) * dice.pick([0.15, 0.3, 0.6, 1.5]);
   for (let round = 0, atMs = 2 * leaseMs + holdMs; round < ROUNDS; round++) {
     atMs += pace * dice.uniform();
     while (agenda.nextMs <= atMs) agenda.playNext();
@@ -94,7 +94,7 @@ export function runBareRules(seed: number): Tally {
     const isNewRoot = dice.chance(fickleness);
     if (isNewRoot) root = dice.below(nodes.length);
     if (isNewRoot || dice.chance(0.15)) reached = [...nodes.keys()].filter(() => dice.chance(0.75));
-    if (dice.chance(0.04)) {
+    if (dice.chance(0.03)) {
       const index = dice.below(nodes.length);
       nodes[index] = boot(index);
     }

@@ -23,13 +23,14 @@ export class Fuse {
     this.rates = [...plan.fallbacks];
   }
 
-  /** Call whenever a node's rate may have changed, and with its fallback when it crashes. */
-  see(nowMs: number, node: number, rate: number): void {
-    if (rate === this.rates[node]) return;
+  /** Call whenever a node's rate may have changed, and with its fallback when it crashes. Returns whether it has. */
+  see(nowMs: number, node: number, rate: number): boolean {
+    if (rate === this.rates[node]) return false;
     this.told[node].push({ rate: this.rates[node], untilMs: nowMs + this.plan.holdMs });
     this.rates[node] = rate;
     this.tally.changes++;
     this.check(nowMs);
+    return true;
   }
 
   private check(nowMs: number): void {

@@ -16,7 +16,7 @@ import { GreedyPlanner } from './greedy-planner.ts';
 import { drawLeasePlan, PERIOD_MS, RATE_MAX, Timer } from './hostile-plan.ts';
 
 /** A schedule ends after this many calls of agents. */
-const CALLS = 1600;
+const CALLS = 2000;
 /** The share of schedules that run the real solver, and not the greedy one. */
 const HONEST_SHARE = 0.05;
 const ARENA_BYTES = 8192;
@@ -67,7 +67,9 @@ class HostileFleet {
   private readonly isHonest: boolean;
   private readonly loss: number;
   private readonly stalling: number;
-  private readonly faultGapMs: number;
+  /** The chance that a grant draws a fault, if the last one is over. */
+  private readonly vengeance: number;
+  private isCalm = true;
 
   constructor(private readonly dice: Dice) {
     const lease = drawLeasePlan(dice);
@@ -84,14 +86,19 @@ class HostileFleet {
     this.isCut = this.plans.map(() => this.plans.map(() => false));
     this.stalledUntilMs = this.plans.map(() => this.plans.map(() => 0));
     this.loss = dice.pick([0, 0, 0.1]);
-    this.stalling = dice.pick([0, 0.01, 0.05]);
-    this.faultGapMs = Math.max(lease.leaseMs + lease.holdMs, 50 * PERIOD_MS) * dice.pick([1, 3, 6]);
+    this.stalling = dice.pick([0, 0, 0.01, 0.04]);
+    this.vengeance = dice.pick([0.1, 0.3, 1]);
   }
 
   run(): Tally {
     const { agenda, wakesMs } = this;
     for (const index of this.plans.keys()) this.boot(index);
-    agenda.after(promiseMsOf(this.lease) * (1 + this.dice.uniform()), () => this.strike());
+    // Most fleets sleep through the wait that follows a boot, which would take up much of the schedule.
+    if (this.dice.chance(0.95)) {
+      for (const index of this.plans.keys()) this.wake(index);
+      agenda.skip(Math.ceil(promiseMsOf(this.lease) / (1 - this.lease.drift)));
+      for (const index of this.plans.keys()) this.follow(index, 0);
+    }
     for (let calls = 0; calls < CALLS; calls++) {
       let index = 0;
       for (let other = 1; other < wakesMs.length; other++) if (wakesMs[other] < wakesMs[index]) index = other;
@@ -114,7 +121,14 @@ class HostileFleet {
     this.wakesMs[index] = node
       ? Math.max(node.timer.reaches(node.agent.nextWake()), nowMs + sleepMinMs)
       : Infinity;
-    this.fuse.see(nowMs, index, node ? node.lease.rate : this.lease.fallbacks[index]);
+    const rate = node ? node.lease.rate : this.lease.fallbacks[index];
+    const isNew = this.fuse.see(nowMs, index, rate);
+    if (isNew && this.isCalm && rate !== this.lease.fallbacks[index] && this.dice.chance(this.vengeance)) {
+      this.isCalm = false;
+      this.agenda.after(this.dice.pick([0, 0, 3, this.lease.leaseMs * this.dice.uniform()]), () =>
+        this.strike(index),
+      );
+    }
   }
 
   private boot(index: number): void {
@@ -158,33 +172,43 @@ class HostileFleet {
     if (dice.chance(0.02)) agenda.after(4 * this.lease.leaseMs * dice.uniform(), deliver);
   }
 
-  /** One fault, and then the next. */
-  private strike(): void {
+  /** Faults come when they hurt most: just as this node has been granted a rate. */
+  private strike(victim: number): void {
     const { dice, agenda, nodes } = this;
-    const index = dice.below(nodes.length);
-    const kind = dice.pick(['split', 'split', 'split', 'mute', 'heal', 'crash', 'restart', 'restart']);
-    if (kind === 'crash') {
-      nodes[index] = undefined;
-      this.follow(index, 0);
-      agenda.after(this.faultGapMs * dice.uniform(), () => this.boot(index));
-    } else if (kind === 'restart') {
-      this.boot(index);
-    } else {
-      const sides = nodes.map((_, node) => kind !== 'heal' && (node === index || dice.chance(0.2)));
-      for (const [from, cuts] of this.isCut.entries()) {
-        for (const to of cuts.keys())
-          cuts[to] = sides[from] !== sides[to] && (kind === 'split' || sides[from]);
-      }
+    const root = nodes.findIndex((node) => node?.agent.parent === -1);
+    const lengthMs =
+      (promiseMsOf(this.lease) + 200 * PERIOD_MS) * dice.pick([0.3, 1, 1.5]) * (0.5 + dice.uniform());
+    const kind = dice.pick(['lone', 'lone', 'with root', 'with root', 'mute', 'crash', 'none']);
+    const isOnSide = nodes.map(
+      (_, node) => node === victim || (kind === 'with root' && node === root) || dice.chance(0.1),
+    );
+    for (const [from, cuts] of kind === 'crash' || kind === 'none' ? [] : this.isCut.entries()) {
+      for (const to of cuts.keys())
+        cuts[to] = isOnSide[from] !== isOnSide[to] && (kind !== 'mute' || isOnSide[from]);
+    }
+    for (const index of nodes.keys()) {
+      if (kind === 'crash' && index === victim) {
+        nodes[index] = undefined;
+        this.follow(index, 0);
+        agenda.after(lengthMs * dice.uniform(), () => this.boot(index));
+      } else if (dice.chance(kind === 'none' ? 0.4 : 0.08)) this.boot(index);
     }
     // A broker's wills can tell a host of a fault at once, and a new root then comes soonest.
-    if (dice.chance(0.5)) for (const node of nodes.keys()) this.suspectAll(node);
-    agenda.after(this.faultGapMs * dice.uniform(), () => this.strike());
+    if (dice.chance(0.8)) this.alertAll();
+    agenda.after(lengthMs, () => {
+      for (const cuts of this.isCut) cuts.fill(false);
+      this.alertAll();
+    });
+    agenda.after(lengthMs * dice.pick([1, 1, 0.3]), () => {
+      this.isCalm = true;
+    });
   }
 
-  private suspectAll(index: number): void {
-    const node = this.nodes[index];
-    for (const other of this.nodes.keys()) node?.agent.suspect(node.timer.at(this.agenda.nowMs), other);
-    this.follow(index, 0);
+  private alertAll(): void {
+    for (const [index, node] of this.nodes.entries()) {
+      for (const other of this.nodes.keys()) node?.agent.suspect(node.timer.at(this.agenda.nowMs), other);
+      this.follow(index, 0);
+    }
   }
 }
 

@@ -7,7 +7,7 @@ export const RATE_MAX = 64;
 
 /** Up to three limits, with weights of either sign and pairs, that leave a little room above the fallbacks. */
 export function drawLeasePlan(dice: Dice): LeasePlan {
-  const fleetSize = dice.pick([2, 3, 3, 3, 4, 4, 5]);
+  const fleetSize = dice.pick([2, 3, 3, 3, 3, 3, 4, 5]);
   const groupCount = dice.whole(1, fleetSize);
   const isPlain = dice.chance(0.4);
   const each = <T>(count: number, draw: () => T): T[] => Array.from({ length: count }, draw);
@@ -24,7 +24,7 @@ export function drawLeasePlan(dice: Dice): LeasePlan {
     const base = quadrature ? Math.hypot(sum(real), sum(quadrature)) : sum(real);
     return { name: '', bound: base + dice.whole(1, 10), isEqual: false, weights: real, quadrature };
   });
-  const leaseMs = Math.round(PERIOD_MS * dice.logBetween(10, 1000));
+  const leaseMs = Math.round(PERIOD_MS * dice.logBetween(10, 3000));
   return {
     leaseMs,
     holdMs: Math.round(leaseMs * dice.pick([0, 0, 0.2, 1, 2])),
