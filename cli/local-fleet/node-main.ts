@@ -6,7 +6,7 @@ import { brokerLink } from '../../firmware/links/mqtt/mqtt-kind.ts';
 import { pacedByLinks } from '../../firmware/links/registry.ts';
 import { portLink } from '../../firmware/links/serial/serial-kind.ts';
 import { udpLink } from '../../firmware/links/udp/udp-kind.ts';
-import { Device } from '../../firmware/node/device.ts';
+import { Device, type Part } from '../../firmware/node/device.ts';
 import { Faults } from '../../src/harness/network/faults.ts';
 import { blankView, type NodeView, showAgent } from '../../src/harness/node-view.ts';
 import { brief } from '../../src/harness/share/briefing.ts';
@@ -74,6 +74,18 @@ function viewOf({ agent, radio }: Device): NodeView {
   };
 }
 
+/** In a share, tells the supervisor of each new rate. */
+function rateReporter({ agent: { share } }: Device): Part {
+  let rate = NaN;
+  return {
+    agentActed() {
+      if (!share || share.rate === rate) return;
+      rate = share.rate;
+      report({ kind: 'rate', rate });
+    },
+  };
+}
+
 function obey(order: Order, node: Device, faults: Faults): void {
   if (order.kind === 'start') {
     originMs = order.originMs;
@@ -111,7 +123,7 @@ async function serve(): Promise<void> {
     // That each of a large fleet's ports has opened is no news.
     log: (message) => (setup.broker || originMs !== undefined) && report({ kind: 'log', message }),
   });
-  device.addPart({ rateChanged: (rate) => report({ kind: 'rate', rate }) });
+  device.addPart(rateReporter(device));
   for (const link of links) await device.addLink(link);
   report({ kind: 'built' });
   while (!device.isLinked) await sleep(LINK_POLL_MS);

@@ -28,8 +28,6 @@ export interface Part {
   agentActed?(): void;
   /** Makes a device safe. It is awaited before any part or link closes. */
   fallBack?(): Promise<void>;
-  /** In a share: called at the start, and then with each change. */
-  rateChanged?(rate: number): void;
   close?(): void | Promise<void>;
 }
 
@@ -62,7 +60,6 @@ export class Device {
   private publisher: StatePublisher | undefined;
   private misaddressed = 0;
   private samples = 0;
-  private toldRate = NaN;
   private hasStarted = false;
 
   constructor(options: DeviceOptions) {
@@ -95,7 +92,6 @@ export class Device {
     );
     this.loop = new AgentLoop(this.radio ?? this.agent, clockRate, () => {
       for (const part of this.parts) part.agentActed?.();
-      this.tellRate();
       this.pacer.stir();
     });
   }
@@ -184,13 +180,6 @@ export class Device {
     // A checkpoint matters more than a goodbye, so the parts go first.
     await Promise.allSettled(this.parts.map((part) => part.close?.()));
     await Promise.all(this.router.transports.map((transport) => transport.close()));
-  }
-
-  private tellRate(): void {
-    const rate = this.agent.share?.rate;
-    if (rate === undefined || rate === this.toldRate) return;
-    this.toldRate = rate;
-    for (const part of this.parts) part.rateChanged?.(rate);
   }
 
   private probe(neighbour: number): void {

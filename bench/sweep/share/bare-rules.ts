@@ -1,7 +1,7 @@
 import { Arena } from '../../../src/math/arena.ts';
 import { Holder } from '../../../src/runtime/lease/holder.ts';
 import { Ledger } from '../../../src/runtime/lease/ledger.ts';
-import { rootNameOf } from '../../../src/runtime/lease/terms.ts';
+import { promiseMsOf, rootNameOf } from '../../../src/runtime/lease/terms.ts';
 import { Dice } from '../dice.ts';
 import { Agenda } from './agenda.ts';
 import { Fuse, type Tally } from './fuse.ts';
@@ -47,7 +47,7 @@ export function runBareRules(seed: number): Tally {
     fuse.see(agenda.nowMs, index, nodes[index].holder.rate);
   };
 
-  const callRound = (root: number, asked: number[]): void => {
+  const callRound = (root: number, asked: number[], lagMs = 0): void => {
     const caller = nodes[root];
     const { ledger, name } = caller;
     ledger.open(clock(root));
@@ -79,22 +79,33 @@ export function runBareRules(seed: number): Tally {
         if (reported.add(index).size === asked.length) close();
       });
     };
-    for (const index of asked) send(() => report(index));
-    agenda.after(dice.chance(lateness) ? 3 * leaseMs * dice.uniform() : 1, close);
+    for (const index of asked) agenda.after(index === root ? lagMs : 0, () => send(() => report(index)));
+    agenda.after(lagMs + (dice.chance(lateness) ? 3 * leaseMs * dice.uniform() : 1), close);
   };
 
   // A root and those that it can reach stay the same for a while, or no promise would ever run out.
   let root = 0;
+  let hurriedRounds = 0;
   let reached = [...nodes.keys()];
   const pace = (leaseMs + holdMs) * dice.pick([0.15, 0.3, 0.6, 1.5]);
   for (let round = 0, atMs = 2 * leaseMs + holdMs; round < ROUNDS; round++) {
-    atMs += pace * dice.uniform();
+    atMs += hurriedRounds > 0 ? promiseMsOf(plan) / 12 : pace * dice.uniform();
+    hurriedRounds = Math.max(0, hurriedRounds - 1);
     while (agenda.nextMs <= atMs) agenda.playNext();
     agenda.nowMs = Math.floor(atMs);
-    const isNewRoot = dice.chance(fickleness);
+    const isNewRoot = hurriedRounds === 0 && dice.chance(fickleness);
+    const former = root;
     if (isNewRoot) root = dice.below(nodes.length);
-    if (isNewRoot || dice.chance(0.15)) reached = [...nodes.keys()].filter(() => dice.chance(0.75));
-    if (dice.chance(0.03)) {
+    // A root that is being replaced may still finish a slow round, and the new one then presses to take over.
+    const isOusting = root !== former && dice.chance(0.5);
+    if (isOusting) {
+      callRound(former, [...nodes.keys()], leaseMs * dice.pick([0.7, 0.9, 1.2, 3 + 6 * dice.uniform()]));
+      hurriedRounds = 20;
+    }
+    if (isNewRoot || (hurriedRounds === 0 && dice.chance(0.15)))
+      reached = [...nodes.keys()].filter(() => dice.chance(0.75));
+    if (isOusting) reached = [...nodes.keys()].filter((index) => index !== former);
+    if (hurriedRounds === 0 && dice.chance(0.03)) {
       const index = dice.below(nodes.length);
       nodes[index] = boot(index);
     }

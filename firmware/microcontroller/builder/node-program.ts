@@ -10,6 +10,7 @@ const IDLE_PORT: Port = {
   kept: new ArrayBuffer(40 * Float64Array.BYTES_PER_ELEMENT),
   now: () => 0,
   read: () => 0,
+  readConsole: () => -1,
   write() {},
   log() {},
   sign() {},

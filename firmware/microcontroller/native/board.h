@@ -13,7 +13,8 @@
 typedef struct {
   // Sets up clocks, pins, both UARTs and the watchdog. The link runs at LINK_BAUD, the log at LOG_BAUD.
   void (*start)(void);
-  // Serves every interrupt that `start` enabled. It hands each byte from the link to `inbox_put`.
+  // Serves every interrupt that `start` enabled. It hands each byte from the link to `inbox_put`,
+  // and each from the log's UART to `console_put`.
   void (*serve_interrupt)(void);
   // Milliseconds that never go back or wrap.
   uint64_t (*now_ms)(void);

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "console.h"
 #include "inbox.h"
 #include "memory.h"
 #include "port.h"
@@ -125,7 +126,7 @@ void node_step(void) {
   for (;;) {
     node.board->feed_watchdog();
     double left_ms = wake_ms - node.board->now_ms();
-    if (inbox_is_ready() || !(left_ms > 0)) return;
+    if (inbox_is_ready() || console_has_news() || !(left_ms > 0)) return;
     node.board->sleep(left_ms < FEED_MS_MAX ? (uint32_t)ceil(left_ms) : FEED_MS_MAX);
   }
 }

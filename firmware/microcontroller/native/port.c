@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "console.h"
 #include "inbox.h"
 #include "memory.h"
 #include "node.h"
@@ -43,6 +44,8 @@ NATIVE(read_link) {
   Bytes room = bytes_of(context, arguments[0]);
   return JS_NewInt32(context, inbox_take(room.start, room.length));
 }
+
+NATIVE(read_console) { return JS_NewInt32(context, console_take()); }
 
 NATIVE(write_link) {
   write_all(node.board->write_link, first_bytes_of(context, arguments[0], arguments[1]));
@@ -92,6 +95,7 @@ static const struct {
 } FUNCTIONS[] = {
   {"now", now, 0},
   {"read", read_link, 1},
+  {"readConsole", read_console, 0},
   {"write", write_link, 2},
   {"log", write_log, 1},
   {"sign", sign, 5},

@@ -2,6 +2,7 @@
 import { Arena } from '../../../src/math/arena.ts';
 import { Mote } from '../mote.ts';
 import { AirtimeLedger } from './airtime-ledger.ts';
+import { JobConsole } from './job-console.ts';
 import { PinSampler } from './pin-sampler.ts';
 import type { Port } from './port.ts';
 import type { Settings } from './settings.ts';
@@ -42,11 +43,13 @@ function start(settings: Settings, port: Port): () => number {
   const ledger = mote.queue && new AirtimeLedger(port.kept, mote.queue, port.now());
   const sampler = samples && new PinSampler(samples, port, mote);
   const log = new StateLog(settings, port, mote, sampler);
+  const jobs = plan.share?.jobs && new JobConsole(port, mote);
   const incoming = new Uint8Array(READ_BYTES_MAX);
 
   return () => {
     const length = port.read(incoming);
     if (length > 0) mote.read(incoming.subarray(0, length));
+    jobs?.read();
     sampler?.tick(port.now());
     if (port.now() >= wakeAt) mote.wake();
     ledger?.update(port.now());

@@ -10,6 +10,8 @@ export interface Port {
   now(): number;
   /** Fills the start of `bytes` with what the link has brought, and returns how many that is. */
   read(bytes: Uint8Array): number;
+  /** The next byte that the log's UART has brought, or −1. */
+  readConsole(): number;
   write(bytes: Uint8Array, length: number): void;
   log(line: string): void;
   /** HMAC-SHA-256 of the session and the frame, cut to the tag's length. The key is one block of 64 bytes. */

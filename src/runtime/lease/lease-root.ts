@@ -3,7 +3,26 @@ import type { Vector } from '../../math/vector.ts';
 import type { Verdict } from '../tree/tree-rule.ts';
 import type { Payload } from '../wire/message.ts';
 import { Ledger } from './ledger.ts';
-import * as wire from './messages.ts';
+import {
+  ADOPT,
+  BUSY,
+  ENTRY_BID,
+  ENTRY_HIGH,
+  ENTRY_LENGTH,
+  ENTRY_LOW,
+  LOADS,
+  MEMBER_DIGEST,
+  NO_READING,
+  PENDING,
+  PLAN,
+  POLL,
+  RENEW,
+  SERVED,
+  Trailer,
+  UNBACKED,
+  WANTING,
+  WITH_NEWS,
+} from './messages.ts';
 import { BID_LENGTH, type Bids, type Planner } from './planner.ts';
 import type { LeasePlan } from './share-plan.ts';
 import { outlasting, promiseMsOf } from './terms.ts';
@@ -22,7 +41,7 @@ export class LeaseRoot {
   /** Until then a majority is promised to this node, and no other root could grant. */
   backedUntil = 0;
   private readonly ledger: Ledger;
-  private readonly trailer = new wire.Trailer();
+  private readonly trailer = new Trailer();
   private readonly bids: Bids;
   private hasMajority = false;
   /** The latest roll: when it was called, how many in a row there have been, and what it showed. */
@@ -57,51 +76,47 @@ export class LeaseRoot {
     this.isPlanning = false;
     this.dueAt = Infinity;
     this.rolls = 0;
-    this.write(now, request, this.hasMajority ? wire.RENEW : wire.POLL, false);
+    this.write(now, request, this.hasMajority ? RENEW : POLL, false);
   }
 
   advance(now: number, request: Payload, total: Payload, members: number): Verdict | undefined {
     const { kind } = this.trailer;
     this.hasMajority = 2 * members > this.plan.fallbacks.length;
-    if (!this.hasMajority || (kind !== wire.PLAN && total.length === 0)) {
+    if (!this.hasMajority || (kind !== PLAN && total.length === 0)) {
       this.plannedDigest = -1;
       if (this.hasMajority) this.dueAt = now + Math.ceil(this.plan.leaseMs / RETRIES_PER_LEASE);
-      this.write(now, request, wire.SERVED, false);
+      this.write(now, request, SERVED, false);
       return 'budget';
     }
-    const hasGrants = (kind === wire.RENEW || kind === wire.ADOPT) && this.takeRoll(now, total);
+    const hasGrants = (kind === RENEW || kind === ADOPT) && this.takeRoll(now, total);
     const next =
-      kind === wire.POLL
-        ? wire.RENEW
-        : kind === wire.PLAN
-          ? this.afterPlanning(now, total)
-          : this.afterRoll(now, total);
+      kind === POLL ? RENEW : kind === PLAN ? this.afterPlanning(now, total) : this.afterRoll(now, total);
     this.write(now, request, next, hasGrants);
-    return next >= wire.SERVED ? this.verdict : undefined;
+    return next >= SERVED ? this.verdict : undefined;
   }
 
   private afterPlanning(now: number, total: Payload): number {
     const verdict = this.planner.advance(total);
     this.rolls = 0;
-    if (verdict === undefined) return now >= this.nextRollAt() ? wire.RENEW : wire.PLAN;
+    if (verdict === undefined) return now >= this.nextRollAt() ? RENEW : PLAN;
     this.verdict = verdict;
     this.isPlanning = false;
-    return wire.ADOPT;
+    return ADOPT;
   }
 
   private afterRoll(now: number, { values }: Payload): number {
     // The lowerings go down with the next request, and its roll makes room for the raises.
-    if (this.isBlocked && this.rolls === 1) return wire.RENEW;
-    if (this.isPlanning) return wire.PLAN;
+    if (this.isBlocked && this.rolls === 1) return RENEW;
+    if (this.isPlanning) return PLAN;
     if (this.needsPlan(now, values)) {
       this.isPlanning = true;
-      this.plannedDigest = values[wire.MEMBER_DIGEST];
+      this.plannedDigest = values[MEMBER_DIGEST];
       this.plannedBounds.set(this.ledger.bounds);
       this.replanAt = this.planner.begin(now, this.plannedBounds);
-      return wire.PLAN;
+      return PLAN;
     }
     this.dueAt = Math.min(this.nextRollAt(), this.isBusy ? this.replanAt : Infinity);
-    return this.isBlocked || this.isUnbacked ? wire.PENDING : wire.SERVED;
+    return this.isBlocked || this.isUnbacked ? PENDING : SERVED;
   }
 
   private needsPlan(now: number, roll: Vector): boolean {
@@ -110,7 +125,7 @@ export class LeaseRoot {
       const change = Math.abs(this.ledger.bounds[limit] - this.plannedBounds[limit]);
       if (change > MATERIAL_SHARE * Math.abs(limits[limit].bound)) return true;
     }
-    if (roll[wire.WITH_NEWS] > 0 || roll[wire.MEMBER_DIGEST] !== this.plannedDigest) return true;
+    if (roll[WITH_NEWS] > 0 || roll[MEMBER_DIGEST] !== this.plannedDigest) return true;
     return this.isBusy && now >= this.replanAt;
   }
 
@@ -128,24 +143,23 @@ export class LeaseRoot {
     const { limits, fallbacks } = plan;
     for (let limit = 0; limit < limits.length; limit++) {
       const { bound, safe } = limits[limit];
-      const load = values[wire.LOADS + limit];
-      if (safe !== undefined) ledger.narrow(limit, load === wire.NO_READING ? safe : bound - load);
+      const load = values[LOADS + limit];
+      if (safe !== undefined) ledger.narrow(limit, load === NO_READING ? safe : bound - load);
     }
     bids.count = 0;
-    for (let at = wire.LOADS + limits.length; at < length; at += values[at] < 0 ? 1 : wire.ENTRY_LENGTH) {
+    for (let at = LOADS + limits.length; at < length; at += values[at] < 0 ? 1 : ENTRY_LENGTH) {
       const node = values[at] < 0 ? -1 - values[at] : values[at];
       if (values[at] < 0) ledger.take(node, fallbacks[node], fallbacks[node]);
-      else ledger.take(node, values[at + wire.ENTRY_LOW], values[at + wire.ENTRY_HIGH]);
+      else ledger.take(node, values[at + ENTRY_LOW], values[at + ENTRY_HIGH]);
       if (values[at] < 0 || bids.count === bids.nodes.length) continue;
       bids.nodes[bids.count++] = node;
-      for (let i = 0; i < BID_LENGTH; i++)
-        bids.values[node * BID_LENGTH + i] = values[at + wire.ENTRY_BID + i];
+      for (let i = 0; i < BID_LENGTH; i++) bids.values[node * BID_LENGTH + i] = values[at + ENTRY_BID + i];
     }
     const mayGrant = ledger.close(now);
     if (mayGrant) this.backedUntil = this.calledAt + Math.min(promiseMsOf(plan), 2 * plan.leaseMs);
-    this.isBusy = values[wire.BUSY] > 0;
-    this.isWanted = values[wire.WANTING] > 0;
-    this.isUnbacked = values[wire.UNBACKED] > 0 || (this.isWanted && !mayGrant);
+    this.isBusy = values[BUSY] > 0;
+    this.isWanted = values[WANTING] > 0;
+    this.isUnbacked = values[UNBACKED] > 0 || (this.isWanted && !mayGrant);
     this.isBlocked = mayGrant && !this.planner.allot(bids, ledger.bounds, ledger, this.rolls > 0);
     this.rolls++;
     return mayGrant;
@@ -154,11 +168,11 @@ export class LeaseRoot {
   private write(now: number, request: Payload, kind: number, hasGrants: boolean): void {
     const { trailer, ledger } = this;
     request.clearValues();
-    if (kind === wire.PLAN || kind === wire.ADOPT) this.planner.writeRequest(request);
+    if (kind === PLAN || kind === ADOPT) this.planner.writeRequest(request);
     trailer.kind = kind;
     trailer.round = ledger.round;
     trailer.append(request, hasGrants ? ledger.granted : undefined, this.plan.fallbacks);
-    if (kind !== wire.RENEW && kind !== wire.ADOPT) return;
+    if (kind !== RENEW && kind !== ADOPT) return;
     this.calledAt = now;
     ledger.open(now);
   }

@@ -5,7 +5,28 @@ import type { TreeRule, Verdict } from '../tree/tree-rule.ts';
 import { type Payload, WORD_MAX } from '../wire/message.ts';
 import { Holder } from './holder.ts';
 import { LeaseRoot } from './lease-root.ts';
-import * as wire from './messages.ts';
+import {
+  ADOPT,
+  BUSY,
+  ENTRY_BID,
+  ENTRY_HIGH,
+  ENTRY_LENGTH,
+  ENTRY_LOW,
+  LOADS,
+  MEMBER_DIGEST,
+  mergeRolls,
+  NO_GRANTS,
+  NO_READING,
+  PLAN,
+  POLL,
+  ROOT,
+  ROUND,
+  SERVED,
+  Trailer,
+  UNBACKED,
+  WANTING,
+  WITH_NEWS,
+} from './messages.ts';
 import { BID_LENGTH, MOST, type Planner, WANT } from './planner.ts';
 import type { LeasePlan } from './share-plan.ts';
 import { rootNameOf } from './terms.ts';
@@ -26,7 +47,7 @@ export class LeaseRule implements TreeRule {
   /** For each limit: the latest reading of other loads, and the one last reported. */
   readonly loads: Vector;
   readonly reportedLoads: Vector;
-  private readonly trailer = new wire.Trailer();
+  private readonly trailer = new Trailer();
   private readonly index: number;
   private readonly standing: AgentStatus;
   /** The root whose plan this node follows. */
@@ -39,12 +60,12 @@ export class LeaseRule implements TreeRule {
     private readonly planner: Planner,
     private readonly treeStanding: AgentStatus,
   ) {
-    const rollLengthMax = wire.LOADS + plan.limits.length + wire.ENTRY_LENGTH * fleetSize;
-    this.requestLengthMax = planner.requestLengthMax + wire.Trailer.lengthMax(fleetSize);
+    const rollLengthMax = LOADS + plan.limits.length + ENTRY_LENGTH * fleetSize;
+    this.requestLengthMax = planner.requestLengthMax + Trailer.lengthMax(fleetSize);
     this.reportLengthMax = Math.max(planner.reportLengthMax, rollLengthMax);
     this.holder = new Holder(arena, plan, plan.fallbacks[index]);
     this.root = new LeaseRoot(arena, plan, planner, rootNameOf(plan, index, random.below(WORD_MAX)));
-    this.loads = arena.floats(plan.limits.length).fill(wire.NO_READING);
+    this.loads = arena.floats(plan.limits.length).fill(NO_READING);
     this.reportedLoads = arena.floatsFrom(this.loads);
     this.index = index;
     this.standing = standing;
@@ -54,12 +75,12 @@ export class LeaseRule implements TreeRule {
     const { trailer, planner, now } = this;
     report.clearValues();
     if (!this.takeGrant(request)) return;
-    if (trailer.kind === wire.PLAN) {
+    if (trailer.kind === PLAN) {
       this.standing.status = 'solving';
       planner.report(now, report, request.values);
       return;
     }
-    if (trailer.kind === wire.ADOPT) {
+    if (trailer.kind === ADOPT) {
       this.plannedBy = trailer.root;
       planner.adopt(now, request.values);
     }
@@ -68,8 +89,8 @@ export class LeaseRule implements TreeRule {
 
   merge(total: Payload, child: Payload, request: Payload): boolean {
     const { limits, fallbacks } = this.plan;
-    if (this.trailer.kind === wire.PLAN) return this.planner.merge(total, child, request.values);
-    return wire.mergeRolls(total, child, limits.length, fallbacks.length);
+    if (this.trailer.kind === PLAN) return this.planner.merge(total, child, request.values);
+    return mergeRolls(total, child, limits.length, fallbacks.length);
   }
 
   begin(request: Payload): void {
@@ -82,7 +103,7 @@ export class LeaseRule implements TreeRule {
 
   takeAnswer(answer: Payload): void {
     const { standing, treeStanding } = this;
-    const isServed = this.takeGrant(answer) && this.trailer.kind === wire.SERVED;
+    const isServed = this.takeGrant(answer) && this.trailer.kind === SERVED;
     standing.status = isServed ? treeStanding.status : 'solving';
     standing.members = treeStanding.members;
     standing.memberDigest = treeStanding.memberDigest;
@@ -99,7 +120,7 @@ export class LeaseRule implements TreeRule {
   private takeGrant(message: Payload): boolean {
     const { trailer, holder, now } = this;
     if (!trailer.read(message)) return false;
-    if (trailer.grantCount === wire.NO_GRANTS) return true;
+    if (trailer.grantCount === NO_GRANTS) return true;
     const granted = trailer.grantOf(message, this.index, holder.fallback);
     holder.accept(now, trailer.root, trailer.round, granted);
     // The job may have ended while the grant was on its way.
@@ -113,18 +134,18 @@ export class LeaseRule implements TreeRule {
     const { values } = roll;
     const { fallback } = holder;
     const round = trailer.round + 1;
-    const isBacking = trailer.kind !== wire.POLL && holder.report(this.now, trailer.root, round);
+    const isBacking = trailer.kind !== POLL && holder.report(this.now, trailer.root, round);
     const isWanting = planner.bid[WANT] !== fallback;
-    values[wire.ROOT] = trailer.root;
-    values[wire.ROUND] = round;
-    values[wire.MEMBER_DIGEST] = memberDigestOf(index);
-    values[wire.WITH_NEWS] = planner.hasNews || trailer.root !== this.plannedBy ? 1 : 0;
-    values[wire.BUSY] = planner.isBusy ? 1 : 0;
-    values[wire.WANTING] = isWanting ? 1 : 0;
-    values[wire.UNBACKED] = isWanting && !isBacking ? 1 : 0;
-    values.set(loads, wire.LOADS);
+    values[ROOT] = trailer.root;
+    values[ROUND] = round;
+    values[MEMBER_DIGEST] = memberDigestOf(index);
+    values[WITH_NEWS] = planner.hasNews || trailer.root !== this.plannedBy ? 1 : 0;
+    values[BUSY] = planner.isBusy ? 1 : 0;
+    values[WANTING] = isWanting ? 1 : 0;
+    values[UNBACKED] = isWanting && !isBacking ? 1 : 0;
+    values.set(loads, LOADS);
     this.reportedLoads.set(loads);
-    const entry = wire.LOADS + loads.length;
+    const entry = LOADS + loads.length;
     roll.length = entry;
     if (!isBacking) return;
     if (!isWanting && holder.low === holder.high) {
@@ -132,9 +153,9 @@ export class LeaseRule implements TreeRule {
       return;
     }
     values[entry] = index;
-    values[entry + wire.ENTRY_LOW] = holder.low;
-    values[entry + wire.ENTRY_HIGH] = holder.high;
-    for (let i = 0; i < BID_LENGTH; i++) values[entry + wire.ENTRY_BID + i] = planner.bid[i];
-    roll.length += wire.ENTRY_LENGTH;
+    values[entry + ENTRY_LOW] = holder.low;
+    values[entry + ENTRY_HIGH] = holder.high;
+    for (let i = 0; i < BID_LENGTH; i++) values[entry + ENTRY_BID + i] = planner.bid[i];
+    roll.length += ENTRY_LENGTH;
   }
 }

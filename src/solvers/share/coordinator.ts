@@ -5,7 +5,35 @@ import type { Verdict } from '../../runtime/tree/tree-rule.ts';
 import type { Payload } from '../../runtime/wire/message.ts';
 import { LimitRows } from './limit-rows.ts';
 import { PriceSystem } from './price-system.ts';
-import * as round from './rounds.ts';
+import {
+  ARGUMENT,
+  BLOCKING,
+  BLOCKS,
+  CHEAPEST_NEGATED,
+  CORRECT,
+  COST,
+  COST_LOW,
+  COST_SPAN,
+  DEAREST,
+  FACTOR,
+  GAP,
+  HEAD_LENGTH,
+  HEADROOM,
+  IS_PINNED_ON,
+  NAMES,
+  PHASE,
+  PINNED,
+  PREDICT,
+  PRICES,
+  partLength,
+  REACH,
+  RESIDUAL,
+  START,
+  START_LENGTH,
+  SURVEY,
+  UNDECIDED,
+  WEIGHT,
+} from './rounds.ts';
 
 const ITERATIONS_MAX = 60;
 /** The share of the way to the nearest bound that a step goes. */
@@ -24,7 +52,7 @@ export class Coordinator {
   private readonly dy: Vector;
   private readonly price: Vector;
   private readonly dPrice: Vector;
-  private phase = round.SURVEY;
+  private phase = SURVEY;
   private argument = 0;
   private iterations = 0;
   private mu = 0;
@@ -61,7 +89,7 @@ export class Coordinator {
   }
 
   begin(firstBlockMs: number, bounds: Vector): void {
-    this.phase = round.SURVEY;
+    this.phase = SURVEY;
     this.argument = firstBlockMs;
     this.pinned = -1;
     this.rows.setBounds(bounds);
@@ -70,17 +98,17 @@ export class Coordinator {
   writeRequest(request: Payload): void {
     const { values } = request;
     const { phase, plan } = this;
-    values[round.PHASE] = phase;
-    values[round.BLOCKS] = this.rows.blocks;
-    values[round.ARGUMENT] = this.argument;
-    request.length = round.PRICES;
-    if (phase === round.START) {
-      values[round.COST_LOW] = this.costLow;
-      values[round.COST_SPAN] = this.costSpan;
-      values[round.PINNED] = this.pinned;
-      values[round.IS_PINNED_ON] = this.isPinnedOn ? 1 : 0;
-      request.length = round.START_LENGTH;
-    } else if (phase === round.PREDICT || phase === round.CORRECT) {
+    values[PHASE] = phase;
+    values[BLOCKS] = this.rows.blocks;
+    values[ARGUMENT] = this.argument;
+    request.length = PRICES;
+    if (phase === START) {
+      values[COST_LOW] = this.costLow;
+      values[COST_SPAN] = this.costSpan;
+      values[PINNED] = this.pinned;
+      values[IS_PINNED_ON] = this.isPinnedOn ? 1 : 0;
+      request.length = START_LENGTH;
+    } else if (phase === PREDICT || phase === CORRECT) {
       for (let i = 0; i < this.size; i++) values[request.length++] = this.dPrice[i];
     } else if (phase === FINISHED && !plan.jobs) {
       for (let limit = 0; limit < plan.lease.limits.length; limit++) {
@@ -93,38 +121,38 @@ export class Coordinator {
   advance(total: Payload): Verdict | undefined {
     const verdict = total.length === 0 ? 'budget' : this.take(total);
     if (verdict === undefined) return undefined;
-    if (!this.plan.jobs && this.pinNext(verdict, total.values[round.UNDECIDED])) return this.restart();
+    if (!this.plan.jobs && this.pinNext(verdict, total.values[UNDECIDED])) return this.restart();
     this.phase = FINISHED;
     return verdict;
   }
 
   private take(total: Payload): Verdict | undefined {
     const { values } = total;
-    if (this.phase === round.SURVEY) return this.takeSurvey(values);
-    if (this.phase === round.START || this.phase === round.FACTOR) return this.factor(total);
-    const reach = 1 / Math.max(this.blocking, values[round.BLOCKING], 1e-9);
-    if (this.phase === round.PREDICT) return this.correct(total, this.mu * (1 - Math.min(1, reach)) ** 3);
+    if (this.phase === SURVEY) return this.takeSurvey(values);
+    if (this.phase === START || this.phase === FACTOR) return this.factor(total);
+    const reach = 1 / Math.max(this.blocking, values[BLOCKING], 1e-9);
+    if (this.phase === PREDICT) return this.correct(total, this.mu * (1 - Math.min(1, reach)) ** 3);
     this.argument = Math.min(1, TO_BOUNDARY * reach);
     this.rows.step(this.argument);
     for (let i = 0; i < this.size; i++) this.price[i] += this.argument * this.dPrice[i];
-    this.phase = round.FACTOR;
+    this.phase = FACTOR;
     return undefined;
   }
 
   private takeSurvey(survey: Vector): undefined {
-    const dearest = survey[round.DEAREST];
-    const cheapest = -survey[round.CHEAPEST_NEGATED];
-    const size = survey[round.REACH] > 0 ? Math.max(Math.abs(dearest), Math.abs(cheapest)) : 0;
+    const dearest = survey[DEAREST];
+    const cheapest = -survey[CHEAPEST_NEGATED];
+    const size = survey[REACH] > 0 ? Math.max(Math.abs(dearest), Math.abs(cheapest)) : 0;
     // What a job must have anyway costs the cheapest price at least, so only the rest is worth weighing.
     const spread = size > 0 && dearest - cheapest > 1e-9 * size ? dearest - cheapest : 0;
     this.costLow = this.plan.jobs && spread > 0 ? cheapest : 0;
     this.costSpan = this.plan.jobs ? spread : size;
-    this.rows.blocks = Math.min(Math.max(survey[round.REACH] | 0, 1), this.system.factors.length);
+    this.rows.blocks = Math.min(Math.max(survey[REACH] | 0, 1), this.system.factors.length);
     return this.restart();
   }
 
   private restart(): undefined {
-    this.phase = round.START;
+    this.phase = START;
     this.iterations = 0;
     this.price.fill(0);
     return undefined;
@@ -133,8 +161,8 @@ export class Coordinator {
   /** Rounds for `least`, one node at a time and to the nearer side first. Returns false if nothing is left to try. */
   private pinNext(verdict: Verdict, undecided: number): boolean {
     if (verdict === 'converged' && undecided >= 0) {
-      this.pinned = undecided % round.NAMES;
-      this.isPinnedOn = undecided >= 500 * round.NAMES;
+      this.pinned = undecided % NAMES;
+      this.isPinnedOn = undecided >= 500 * NAMES;
       this.hasFlipped = false;
       return true;
     }
@@ -149,15 +177,15 @@ export class Coordinator {
     const { values } = total;
     this.gather(this.y, total, 1, 0);
     system.clear(rows.blocks);
-    rows.linearise(this.y, system.factors, this.phase === round.START);
+    rows.linearise(this.y, system.factors, this.phase === START);
     const verdict = this.judge(values);
     if (verdict) return verdict;
-    for (let at = round.HEAD_LENGTH; at < total.length; at += round.partLength(this.phase, width)) {
+    for (let at = HEAD_LENGTH; at < total.length; at += partLength(this.phase, width)) {
       system.addGroup(values[at], values, at + 1 + 2 * width);
     }
     system.factorise();
     this.gather(this.dy, total, 0, 1);
-    this.phase = round.PREDICT;
+    this.phase = PREDICT;
     return this.solve();
   }
 
@@ -165,7 +193,7 @@ export class Coordinator {
     this.gather(this.dy, total, 1 - mu, mu);
     this.rows.aimFor(mu);
     this.argument = mu;
-    this.phase = round.CORRECT;
+    this.phase = CORRECT;
     return this.solve();
   }
 
@@ -183,17 +211,17 @@ export class Coordinator {
     const { rows, dPrice, plan, tolerance } = this;
     for (let i = 0; i < this.size; i++) dPrice[i] = -this.price[i];
     rows.addPrices(dPrice, false);
-    let residual = head[round.RESIDUAL];
+    let residual = head[RESIDUAL];
     for (let i = 0; i < this.size; i++) residual += Math.abs(dPrice[i]) * (1 + Math.abs(this.y[i]));
-    const gap = head[round.GAP] + rows.gap;
-    const weight = head[round.WEIGHT] + rows.weight;
+    const gap = head[GAP] + rows.gap;
+    const weight = head[WEIGHT] + rows.weight;
     this.mu = weight > 0 ? gap / weight : 0;
     // Prices at which every choice of rates is worth more than any cost prove that none meets the limits.
-    if (rows.pressure > 2 * (head[round.HEADROOM] + head[round.GAP] + residual) + 1) return 'infeasible';
+    if (rows.pressure > 2 * (head[HEADROOM] + head[GAP] + residual) + 1) return 'infeasible';
     const isSolved = plan.jobs
       ? this.mu <= (this.costSpan > 0 ? MU_OF_PRICED_JOBS : MU_OF_JOBS) &&
         Math.max(rows.residual, residual / (1 + weight)) <= RESIDUAL_OF_JOBS
-      : gap + residual <= tolerance * Math.max(head[round.COST], 0.01) && rows.residual <= tolerance;
+      : gap + residual <= tolerance * Math.max(head[COST], 0.01) && rows.residual <= tolerance;
     if (isSolved) return 'converged';
     return ++this.iterations > ITERATIONS_MAX ? 'budget' : undefined;
   }
@@ -202,7 +230,7 @@ export class Coordinator {
   private gather(target: Vector, { values, length }: Payload, ofFirst: number, ofSecond: number): void {
     const { width } = this;
     target.fill(0);
-    for (let at = round.HEAD_LENGTH; at < length; at += round.partLength(this.phase, width)) {
+    for (let at = HEAD_LENGTH; at < length; at += partLength(this.phase, width)) {
       for (let j = 0; j < width; j++) {
         target[values[at] * width + j] = ofFirst * values[at + 1 + j] + ofSecond * values[at + 1 + width + j];
       }

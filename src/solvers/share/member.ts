@@ -4,7 +4,28 @@ import type { JobsPlan, SharePlan } from '../../runtime/lease/share-plan.ts';
 import type { Payload } from '../../runtime/wire/message.ts';
 import { HOUR_MS, type Job } from './job.ts';
 import { LocalProgramme } from './local-programme.ts';
-import * as round from './rounds.ts';
+import {
+  ARGUMENT,
+  BLOCKS,
+  CHEAPEST_NEGATED,
+  CORRECT,
+  COST_LOW,
+  COST_SPAN,
+  DEAREST,
+  FACTOR,
+  HEAD_LENGTH,
+  IS_PINNED_ON,
+  NAMES,
+  PHASE,
+  PINNED,
+  PREDICT,
+  PRICES,
+  partLength,
+  REACH,
+  START,
+  SURVEY,
+  UNDECIDED,
+} from './rounds.ts';
 
 // With jobs, what each aim is worth, where a unit delivered is worth 1. Each is well below the one before.
 /** How much more the last unit of a job's shortfall costs than the first. */
@@ -72,36 +93,36 @@ export class Member {
   report(now: number, report: Payload, request: Vector): void {
     const { programme } = this;
     const { values } = report;
-    const phase = request[round.PHASE];
-    values.fill(0, 0, round.HEAD_LENGTH);
-    report.length = round.HEAD_LENGTH;
-    if (phase === round.SURVEY) {
-      this.survey(now, values, request[round.ARGUMENT]);
+    const phase = request[PHASE];
+    values.fill(0, 0, HEAD_LENGTH);
+    report.length = HEAD_LENGTH;
+    if (phase === SURVEY) {
+      this.survey(now, values, request[ARGUMENT]);
       return;
     }
-    if (phase === round.START) this.start(request);
-    values[round.UNDECIDED] = -1;
+    if (phase === START) this.start(request);
+    values[UNDECIDED] = -1;
     if (this.isSilent) return;
     const { size } = programme;
-    const prices = round.PRICES + this.group * size;
-    if (phase === round.CORRECT) {
-      programme.correct(values, request[round.ARGUMENT], request, prices);
+    const prices = PRICES + this.group * size;
+    if (phase === CORRECT) {
+      programme.correct(values, request[ARGUMENT], request, prices);
       return;
     }
     const at = report.length + 1;
     values[at - 1] = this.group;
-    report.length += round.partLength(phase, size);
+    report.length += partLength(phase, size);
     values.fill(0, at, report.length);
-    if (phase === round.PREDICT) {
+    if (phase === PREDICT) {
       programme.predict(values, at, request, prices);
       return;
     }
-    if (phase === round.FACTOR) programme.step(request[round.ARGUMENT]);
+    if (phase === FACTOR) programme.step(request[ARGUMENT]);
     for (let j = 0; j < size; j++) values[at + j] = this.base[j];
     programme.factor(values, at);
     const share = this.job || this.plan.least === 0 ? 0 : this.rate / this.plan.least;
     if (share > UNDECIDED_BEYOND && share < 1 - UNDECIDED_BEYOND) {
-      values[round.UNDECIDED] = Math.floor(1000 * share) * round.NAMES + this.index;
+      values[UNDECIDED] = Math.floor(1000 * share) * NAMES + this.index;
     }
   }
 
@@ -115,15 +136,12 @@ export class Member {
       this.hours.set(job.hours);
       for (let block = 0; block < reach; block++) this.prices[block] = job.prices[block] * job.plan.perHour;
     }
-    report[round.REACH] = reach;
-    report[round.DEAREST] = -Number.MAX_VALUE;
-    report[round.CHEAPEST_NEGATED] = -Number.MAX_VALUE;
+    report[REACH] = reach;
+    report[DEAREST] = -Number.MAX_VALUE;
+    report[CHEAPEST_NEGATED] = -Number.MAX_VALUE;
     for (let block = 0; block < reach; block++) {
-      report[round.DEAREST] = Math.max(report[round.DEAREST], this.marginalCost(block, plan.upper));
-      report[round.CHEAPEST_NEGATED] = Math.max(
-        report[round.CHEAPEST_NEGATED],
-        -this.marginalCost(block, plan.lower),
-      );
+      report[DEAREST] = Math.max(report[DEAREST], this.marginalCost(block, plan.upper));
+      report[CHEAPEST_NEGATED] = Math.max(report[CHEAPEST_NEGATED], -this.marginalCost(block, plan.lower));
     }
   }
 
@@ -134,12 +152,12 @@ export class Member {
   private start(request: Vector): void {
     const { programme, plan, job, fallback } = this;
     const { unit, sides } = plan;
-    if (request[round.PINNED] === this.index) {
-      this.lower = request[round.IS_PINNED_ON] ? plan.least : 0;
-      this.upper = request[round.IS_PINNED_ON] ? plan.upper : 0;
+    if (request[PINNED] === this.index) {
+      this.lower = request[IS_PINNED_ON] ? plan.least : 0;
+      this.upper = request[IS_PINNED_ON] ? plan.upper : 0;
     }
-    const blocks = Math.min(Math.max(request[round.BLOCKS] | 0, 1), this.hours.length);
-    const span = request[round.COST_SPAN];
+    const blocks = Math.min(Math.max(request[BLOCKS] | 0, 1), this.hours.length);
+    const span = request[COST_SPAN];
     const costWeight = span > 0 ? (job ? THRIFT : 1) / span : 0;
     const haste = job ? (span > 0 ? HASTE : THRIFT) / this.hours.length : 0;
     this.blocks = blocks;
@@ -152,7 +170,7 @@ export class Member {
       const upper = hours > 0 ? this.upper : this.lower;
       const near = Math.max(0, sign > 0 ? this.lower - fallback : fallback - upper);
       const range = Math.max(0, sign > 0 ? upper - fallback : fallback - this.lower) - near;
-      const marginal = this.marginalCost(block, fallback + sign * near) - request[round.COST_LOW];
+      const marginal = this.marginalCost(block, fallback + sign * near) - request[COST_LOW];
       // The worth of a delivery goes on what is delivered, and not on the shortfall, so that the multipliers start near.
       const worth = costWeight * marginal + haste * block - (job ? 1 : 0);
       this.base[j] = (this.scale * near) / unit;

@@ -17,10 +17,22 @@ import { Allotment, quantise } from './allotment.ts';
 import { Coordinator } from './coordinator.ts';
 import { HOUR_MS, Job } from './job.ts';
 import { Member } from './member.ts';
-import * as round from './rounds.ts';
+import {
+  BLOCKS,
+  FACTOR,
+  HEAD_LENGTH,
+  mergeReports,
+  PHASE,
+  PRICES,
+  partLength,
+  START_LENGTH,
+  SURVEY,
+} from './rounds.ts';
 
 /** An interior point never reaches a bound, so a job's rate within this share of its range of one is taken for it. */
 const SNAP_SHARE = 0.005;
+/** Without jobs, a rate within this share of its size of a round number is taken for that. */
+const ROUND_WITHIN = 2e-7;
 /** A device that runs is this much more urgent, so that two with like needs do not take turns at every slot. */
 const RUNNING_BONUS = 1.5;
 
@@ -47,8 +59,8 @@ export class SharePlanner implements Planner {
     const { limits, fallbacks } = plan.lease;
     const width = plan.sides * (plan.jobs?.blockSlots.length ?? 1);
     this.groupCount = limits[0].weights.length;
-    this.requestLengthMax = round.START_LENGTH + Math.max(this.groupCount * width, limits.length);
-    this.reportLengthMax = round.HEAD_LENGTH + this.groupCount * round.partLength(round.FACTOR, width);
+    this.requestLengthMax = START_LENGTH + Math.max(this.groupCount * width, limits.length);
+    this.reportLengthMax = HEAD_LENGTH + this.groupCount * partLength(FACTOR, width);
     this.bid = arena.floats(BID_LENGTH);
     this.prices = arena.floats(limits.length);
     this.job = plan.jobs && new Job(arena, plan.jobs, plan.upper);
@@ -86,13 +98,13 @@ export class SharePlanner implements Planner {
   }
 
   report(now: number, report: Payload, request: Vector): void {
-    if (this.job && request[round.PHASE] === round.SURVEY) this.job.hasChanged = false;
+    if (this.job && request[PHASE] === SURVEY) this.job.hasChanged = false;
     this.member.report(now, report, request);
   }
 
   merge(total: Payload, child: Payload, request: Vector): boolean {
-    const stride = round.partLength(request[round.PHASE], this.plan.sides * request[round.BLOCKS]);
-    return round.mergeReports(total, child, stride, this.groupCount);
+    const stride = partLength(request[PHASE], this.plan.sides * request[BLOCKS]);
+    return mergeReports(total, child, stride, this.groupCount);
   }
 
   adopt(now: number, request: Vector): void {
@@ -103,8 +115,14 @@ export class SharePlanner implements Planner {
       if (!job.hasChanged) this.bidFor(now, job, rate);
       return;
     }
-    this.bid[WANT] = rate >= plan.least || plan.least === 0 ? rate : rate < plan.least / 2 ? 0 : plan.least;
-    for (let limit = 0; limit < prices.length; limit++) prices[limit] = request[round.PRICES + limit];
+    const { lower, upper, least } = plan;
+    // An interior point stops just short of a limit of 12, and a device that takes whole numbers would be told 11.
+    const size = Math.max(Math.abs(lower), Math.abs(upper));
+    const round = size > 0 ? quantise(rate, size, Math.round) : 0;
+    const want =
+      Math.abs(round - rate) <= ROUND_WITHIN * size ? Math.min(Math.max(round, lower), upper) : rate;
+    this.bid[WANT] = want >= least || least === 0 ? want : want < least / 2 ? 0 : least;
+    for (let limit = 0; limit < prices.length; limit++) prices[limit] = request[PRICES + limit];
   }
 
   begin(now: number, bounds: Vector): number {

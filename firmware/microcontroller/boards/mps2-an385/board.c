@@ -1,6 +1,7 @@
 // Arm's MPS2 with the AN385 image: a Cortex-M3 with the peripherals of the Cortex-M System Design Kit.
 #include "board.h"
 
+#include "console.h"
 #include "inbox.h"
 
 #define CLOCK_HZ 25000000
@@ -31,7 +32,7 @@ enum { WATCHDOG_NMI_ENABLE = 1, WATCHDOG_RESET_ENABLE = 2 };
 #define WATCHDOG ((Watchdog *)0x40008000)
 #define WATCHDOG_LOCK REGISTER(0x40008c00)
 #define AIRCR REGISTER(0xe000ed0c)
-enum { LINK_RX_IRQ = 0, ALARM_IRQ = 9 };
+enum { LINK_RX_IRQ = 0, LOG_RX_IRQ = 2, ALARM_IRQ = 9 };
 
 static volatile bool was_interrupted;
 static uint64_t ticks;
@@ -43,17 +44,19 @@ static void start(void) {
   CLOCK->control = TIMER_ENABLE;
 
   LOG->divider = CLOCK_HZ / LOG_BAUD;
-  LOG->control = TX_ENABLE;
+  LOG->control = TX_ENABLE | RX_ENABLE | RX_INTERRUPT_ENABLE;
   LINK->divider = CLOCK_HZ / LINK_BAUD;
   LINK->control = TX_ENABLE | RX_ENABLE | RX_INTERRUPT_ENABLE;
   // QEMU looks for input again only after a read.
   (void)LINK->data;
+  (void)LOG->data;
 
   WATCHDOG_LOCK = 0x1acce551;
   WATCHDOG->load = WATCHDOG_MS * TICKS_A_MS;
   WATCHDOG->control = WATCHDOG_NMI_ENABLE | WATCHDOG_RESET_ENABLE;
 
   enable_interrupt(LINK_RX_IRQ);
+  enable_interrupt(LOG_RX_IRQ);
   enable_interrupt(ALARM_IRQ);
 }
 
@@ -62,6 +65,8 @@ static void serve_interrupt(void) {
   ALARM->clear_interrupt = 1;
   LINK->clear_interrupt = RX_INTERRUPT;
   while (LINK->state & RX_FULL) inbox_put(LINK->data);
+  LOG->clear_interrupt = RX_INTERRUPT;
+  while (LOG->state & RX_FULL) console_put(LOG->data);
   was_interrupted = true;
 }
 

@@ -1,4 +1,5 @@
 // A Raspberry Pi Pico, or any RP2040 with a 12 MHz crystal. The link is UART0 and the log UART1.
+#include "console.h"
 #include "inbox.h"
 #include "registers.h"
 
@@ -6,7 +7,8 @@
 #define SYSTEM_HZ 125000000
 #define WATCHDOG_US 8000000
 
-enum { LINK_TX_PIN = 0, LINK_RX_PIN = 1, LOG_TX_PIN = 4, FIRST_ANALOG_PIN = 26, ANALOG_PIN_COUNT = 4 };
+enum { LINK_TX_PIN = 0, LINK_RX_PIN = 1, LOG_TX_PIN = 4, LOG_RX_PIN = 5 };
+enum { FIRST_ANALOG_PIN = 26, ANALOG_PIN_COUNT = 4 };
 enum { TEMPERATURE_CHANNEL = 4 };
 
 static void reset_blocks(uint32_t blocks) {
@@ -63,9 +65,11 @@ static void start_uart(Uart *uart, uint32_t baud, uint32_t directions) {
 static void start_pins(void) {
   // With the pull-up, a link that is unplugged reads as idle.
   PAD(LINK_RX_PIN) = PAD_INPUT_ENABLE | PAD_PULL_UP | PAD_SCHMITT;
+  PAD(LOG_RX_PIN) = PAD_INPUT_ENABLE | PAD_PULL_UP | PAD_SCHMITT;
   GPIO_CTRL(LINK_TX_PIN) = FUNCTION_UART;
   GPIO_CTRL(LINK_RX_PIN) = FUNCTION_UART;
   GPIO_CTRL(LOG_TX_PIN) = FUNCTION_UART;
+  GPIO_CTRL(LOG_RX_PIN) = FUNCTION_UART;
   for (int i = 0; i < ANALOG_PIN_COUNT; i++) PAD(FIRST_ANALOG_PIN + i) = PAD_OUTPUT_DISABLE;
 }
 
@@ -76,7 +80,7 @@ static void start(void) {
   start_clocks();
   reset_blocks(RESET_IO_BANK0 | RESET_PADS_BANK0 | RESET_TIMER | RESET_UART0 | RESET_UART1 | RESET_ADC);
   start_uart(UART0, LINK_BAUD, UART_TX_ENABLE | UART_RX_ENABLE);
-  start_uart(UART1, LOG_BAUD, UART_TX_ENABLE);
+  start_uart(UART1, LOG_BAUD, UART_TX_ENABLE | UART_RX_ENABLE);
   start_pins();
 
   PSM_WDSEL = PSM_ALL_BUT_OSCILLATORS;
@@ -85,14 +89,17 @@ static void start(void) {
 
   ADC_CS = ADC_EN | ADC_TS_EN;
   UART0->imsc = UART_RX_INTERRUPT | UART_RX_TIMEOUT_INTERRUPT;
+  UART1->imsc = UART_RX_INTERRUPT | UART_RX_TIMEOUT_INTERRUPT;
   TIMER_INTE = 1;
   enable_interrupt(UART0_IRQ);
+  enable_interrupt(UART1_IRQ);
   enable_interrupt(TIMER_IRQ_0);
 }
 
 static void serve_interrupt(void) {
   TIMER_INTR = 1;
   while (!(UART0->fr & UART_RXFE)) inbox_put(UART0->dr);
+  while (!(UART1->fr & UART_RXFE)) console_put(UART1->dr);
 }
 
 static uint64_t now_ms(void) {

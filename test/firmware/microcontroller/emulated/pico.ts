@@ -68,10 +68,15 @@ export class Pico {
     this.incoming.push(...bytes);
   }
 
+  type(text) {
+    this.typed.push(...Buffer.from(text));
+  }
+
   powerUp(ram = randomBytes(264 * 1024)) {
     const mcu = new RP2040();
     this.mcu = mcu;
     this.incoming = [];
+    this.typed = [];
     this.outgoing = [];
     this.stretchMs = 0;
     const ignore = () => {};
@@ -112,6 +117,7 @@ export class Pico {
     for (let left = 1e6 * spanMs; left > 0; left -= NANOS_A_BYTE) {
       const { core, clock, uart } = this.mcu;
       if (this.incoming.length > 0) uart[0].feedByte(this.incoming.shift());
+      if (this.typed.length > 0) uart[1].feedByte(this.typed.shift());
       let nanos = 0;
       while (nanos < NANOS_A_BYTE && !core.waiting) {
         const spent = NANOS_A_CYCLE * core.executeInstruction();

@@ -20,6 +20,7 @@ export function startQemu({ path }) {
     state: () => log.state(),
     sent(_bytes) {},
     receive: (bytes) => link.write(bytes),
+    type: (text) => logSocket.write(text),
     reset: () => monitor.write('system_reset\n'),
   };
   link.on('data', (bytes) => chip.sent(bytes));
