@@ -28,6 +28,7 @@ import {
   partLength,
   REACH,
   RESIDUAL,
+  SECOND_SLOT,
   START,
   START_LENGTH,
   SURVEY,
@@ -54,6 +55,7 @@ export class Coordinator {
   private readonly dPrice: Vector;
   private phase = SURVEY;
   private argument = 0;
+  private secondSlot = 0;
   private iterations = 0;
   private mu = 0;
   /** The inverse of how far the limits let the present step go. */
@@ -88,7 +90,8 @@ export class Coordinator {
     return this.width * this.plan.lease.limits[0].weights.length;
   }
 
-  begin(firstBlockMs: number, bounds: Vector): void {
+  begin(firstBlockMs: number, secondSlot: number, bounds: Vector): void {
+    this.secondSlot = secondSlot;
     this.phase = SURVEY;
     this.argument = firstBlockMs;
     this.pinned = -1;
@@ -102,7 +105,10 @@ export class Coordinator {
     values[BLOCKS] = this.rows.blocks;
     values[ARGUMENT] = this.argument;
     request.length = PRICES;
-    if (phase === START) {
+    if (phase === SURVEY) {
+      values[SECOND_SLOT] = this.secondSlot;
+      request.length++;
+    } else if (phase === START) {
       values[COST_LOW] = this.costLow;
       values[COST_SPAN] = this.costSpan;
       values[PINNED] = this.pinned;

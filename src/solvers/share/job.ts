@@ -104,13 +104,24 @@ export class Job {
     return Math.ceil(restMs < MATERIAL_SLOTS * slotMs ? restMs + slotMs : restMs);
   }
 
-  /** Fills `hours` and `prices`. Returns how many blocks the job reaches. */
-  divide(now: number, firstBlockMs: number): number {
+  /** How many slots since 1970 will have passed at this time. */
+  slotAt(time: number): number {
+    return this.hasDate ? Math.round((this.epochMs + time) / this.plan.slotMs) : 0;
+  }
+
+  /**
+   * Fills `hours` and `prices`. Returns how many blocks the job reaches. Each ends on a multiple of its length, so
+   * that the hours of a tariff are not blurred in another way by every plan.
+   */
+  divide(now: number, firstBlockMs: number, secondSlot: number): number {
     const { blockSlots, slotMs } = this.plan;
     let block = 0;
+    let slot = secondSlot;
     this.hours.fill(0);
     for (let from = now; this.left > 0 && from < this.endsAt; block++) {
-      const lengthMs = block === 0 ? firstBlockMs : blockSlots[block] * slotMs;
+      const slots = block === 0 ? 0 : blockSlots[block] - (slot % blockSlots[block]);
+      const lengthMs = block === 0 ? firstBlockMs : slots * slotMs;
+      slot += slots;
       const until = block === blockSlots.length - 1 ? this.endsAt : Math.min(from + lengthMs, this.endsAt);
       this.hours[block] = (until - from) / HOUR_MS;
       this.prices[block] = this.meanPrice(from, until);
@@ -121,7 +132,8 @@ export class Job {
 
   /** Whether the job, were it alone, could be met in hours that are cheaper than the present. */
   canWait(now: number): boolean {
-    const blocks = this.divide(now, this.firstBlockMs(now));
+    const firstBlockMs = this.firstBlockMs(now);
+    const blocks = this.divide(now, firstBlockMs, this.slotAt(now + firstBlockMs));
     let hours = 0;
     for (let block = 1; block < blocks; block++)
       if (this.prices[block] < this.prices[0] - 1e-12) hours += this.hours[block];

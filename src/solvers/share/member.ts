@@ -22,6 +22,7 @@ import {
   PRICES,
   partLength,
   REACH,
+  SECOND_SLOT,
   START,
   SURVEY,
   UNDECIDED,
@@ -97,7 +98,7 @@ export class Member {
     values.fill(0, 0, HEAD_LENGTH);
     report.length = HEAD_LENGTH;
     if (phase === SURVEY) {
-      this.survey(now, values, request[ARGUMENT]);
+      this.survey(now, values, request);
       return;
     }
     if (phase === START) this.start(request);
@@ -126,9 +127,9 @@ export class Member {
     }
   }
 
-  private survey(now: number, report: Vector, firstBlockMs: number): void {
+  private survey(now: number, report: Vector, request: Vector): void {
     const { job, plan } = this;
-    const reach = job ? job.divide(now, firstBlockMs) : 1;
+    const reach = job ? job.divide(now, request[ARGUMENT], request[SECOND_SLOT]) : 1;
     this.lower = plan.lower;
     this.upper = plan.upper;
     if (job) {

@@ -20,7 +20,9 @@ export const BLOCKS = 1;
 export const ARGUMENT = 2;
 /** For `PREDICT` and `CORRECT`, the change of each total's price in each block. For `adopt`, the limits' prices. */
 export const PRICES = 3;
-// For `START`, in their place:
+/** For `SURVEY`, in their place: the number of the slot with which the second block starts. */
+export const SECOND_SLOT = 3;
+// And for `START`:
 export const COST_LOW = 3;
 export const COST_SPAN = 4;
 /** A node whose rate is between 0 and its `least`, or −1; and whether it is to run from now on, or to stay off. */

@@ -127,7 +127,7 @@ export class SharePlanner implements Planner {
 
   begin(now: number, bounds: Vector): number {
     const firstBlockMs = this.job?.firstBlockMs(now) ?? 0;
-    this.coordinator.begin(firstBlockMs, bounds);
+    this.coordinator.begin(firstBlockMs, this.job?.slotAt(now + firstBlockMs) ?? 0, bounds);
     return now + firstBlockMs;
   }
 
