@@ -3,7 +3,19 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../src/scenario/input-error.ts';
 
-const COMMANDS = ['init', 'check', 'sim', 'compare', 'up', 'node', 'watch', 'replay', 'firmware', 'bundle'];
+const COMMANDS = [
+  'init',
+  'check',
+  'sim',
+  'compare',
+  'predict',
+  'up',
+  'node',
+  'watch',
+  'replay',
+  'firmware',
+  'bundle',
+];
 
 const manifest = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 const program = new Command('motewise')

@@ -4,7 +4,7 @@ import { PacedAgent } from '../src/runtime/radio/paced-agent.ts';
 import { BROADCAST } from '../src/runtime/radio/radio-plan.ts';
 import { TransmitQueue } from '../src/runtime/radio/transmit-queue.ts';
 import type { NodeStatus } from '../src/runtime/status.ts';
-import { LiveColumn } from '../src/scenario/data/live-column.ts';
+import { LiveRows } from '../src/scenario/fit/live-rows.ts';
 import { InputError } from '../src/scenario/input-error.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
 import { quote } from '../src/scenario/wording.ts';
@@ -12,6 +12,9 @@ import { createAgent } from '../src/solvers/create-agent.ts';
 import { type Share, shareOf } from './share.ts';
 
 const WARNINGS_MAX = 1000;
+
+/** A date is text, a `Date` (which counts as UTC) or Unix time. */
+export type Readings = Readonly<Record<string, number | string | boolean | Date>>;
 
 export interface AgentOptions {
   /** Carries a frame to the neighbour with this id, or loses it. The frame is yours to keep. */
@@ -43,8 +46,11 @@ export interface Agent {
   tick(now: number): void;
   /** Takes a frame from any neighbour. A bad one is dropped. */
   receive(now: number, frame: Uint8Array): void;
-  /** Adds a row to the window of a scenario with `samples`. False if the rules for rows leave it out. */
-  addSample(now: number, features: readonly number[], target: number | string): boolean;
+  /**
+   * Adds a row to the window of a scenario with `samples`. False if the rules for rows leave it out. From readings
+   * by the name of their column, the terms are worked out. A list is the row itself: the features, then any weight.
+   */
+  addSample(now: number, features: readonly number[] | Readings, target: number | string): boolean;
   /** With `problem.loop`, at its node: what to apply to the plant now. Any call may change it. */
   readonly input: number[] | undefined;
   /** Gives that node the plant's state. Call it every `loop.every` seconds. */
@@ -56,6 +62,24 @@ export interface Agent {
 function insistOnLength(name: string, values: readonly number[], length: number): void {
   if (values.length !== length)
     throw new InputError(`${name} has ${values.length} numbers, and needs ${length}.`);
+}
+
+function rowOf(rows: LiveRows, features: readonly number[] | Readings): number[] | string {
+  const { columns, design } = rows.layout;
+  if (Symbol.iterator in features) {
+    const list = [...(features as readonly number[])];
+    const width = design?.terms.length ?? columns.length - 1;
+    if (list.length !== width && design?.derived.length)
+      throw new InputError(
+        `features has ${list.length} numbers, and needs ${width}. To have the terms worked out, give the readings by name, as in { ${columns[0]}: 1 }.`,
+      );
+    insistOnLength('features', list, width);
+    return rows.workedOut(list);
+  }
+  const readings = columns
+    .slice(0, -1)
+    .map((name) => (Object.hasOwn(features, name) ? (features as Readings)[name] : undefined));
+  return rows.features(readings.map((reading) => (reading instanceof Date ? reading.toJSON() : reading)));
 }
 
 export function startAgent(scenario: Scenario, index: number, options: AgentOptions): Agent {
@@ -87,7 +111,7 @@ export function startAgent(scenario: Scenario, index: number, options: AgentOpti
     const line = `node ${quote(plan.id)}: ${warning}`;
     if (warnings.length < WARNINGS_MAX && !warnings.includes(line)) warnings.push(line);
   };
-  const columns = samples?.columns.map((_, i) => new LiveColumn(samples, i, { warn })) ?? [];
+  const rows = samples && new LiveRows(samples, warn);
   let latest = 0;
   let earlierAirtimeMs = 1000 * airtime;
 
@@ -124,16 +148,13 @@ export function startAgent(scenario: Scenario, index: number, options: AgentOpti
     tick: (now) => call(now, (ms) => timed.tick(ms)),
     receive: (now, frame) => void call(now, (ms) => agent.receive(ms, frame)),
     addSample(now, features, target) {
-      if (!samples) throw new InputError(`${scenario.file} has no "samples" section, so it takes no rows.`);
-      insistOnLength('features', features, samples.columns.length - 1);
-      const row = [...features, target].map((reading, i) => {
-        const entry = columns[i].read(reading);
-        if (typeof entry === 'number') return entry;
-        warn(`a row was left out, as ${quote(samples.columns[i])} ${entry}.`);
-        return Number.NaN;
-      });
-      // The core refuses a row that is not finite.
-      return call(now, (ms) => agent.addSample(ms, row.slice(0, -1), row[features.length]));
+      if (!rows) throw new InputError(`${scenario.file} has no "samples" section, so it takes no rows.`);
+      const [row, last] = [rowOf(rows, features), rows.target(target)];
+      for (const part of [row, last]) if (typeof part === 'string') warn(`a row was left out, as ${part}.`);
+      return call(
+        now,
+        (ms) => typeof row !== 'string' && typeof last !== 'string' && agent.addSample(ms, row, last),
+      );
     },
     get input() {
       return agent.loop && scenario.loop?.node === index ? Array.from(agent.loop.input) : undefined;

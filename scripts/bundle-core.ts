@@ -6,7 +6,7 @@ import { CORE_BUILDS, type CoreBuild } from '../firmware/microcontroller/builds.
 /** What a port supplies and calls, and what the module wrapper of seedrandom looks for. */
 const PUBLIC_NAMES = `
   Mote createAgent seed now wakeIn write send sign wake read agent
-  tick nextWake receive addSample reveal resume suspect arenaBytes frameBytesMax
+  tick nextWake receive addSample addReadings reveal resume suspect arenaBytes frameBytesMax
   standing x status members iterations counters frames bytes received damaged foreign stale
   share rate changesAt amountLeft lacksDate prices advance setJob closeJob setDate setTariff setLoad command feedShare
   exports amd`;

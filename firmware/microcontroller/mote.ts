@@ -1,3 +1,5 @@
+import type { Term } from '../../src/problems/problem-plan.ts';
+import { expandTerms } from '../../src/problems/rows/terms.ts';
 import type { Agent } from '../../src/runtime/agent.ts';
 import type { Host } from '../../src/runtime/host.ts';
 import type { Sharer } from '../../src/runtime/lease/sharer.ts';
@@ -23,6 +25,24 @@ export interface Board {
   command?(rate: number): void;
 }
 
+/** Works out rows in one buffer. It is a class, so that an image whose plan has no terms leaves it out. */
+class TermRows {
+  readonly row: Float64Array;
+
+  constructor(
+    private readonly terms: Term[],
+    private readonly isWeighted: boolean,
+  ) {
+    this.row = new Float64Array(terms.length);
+  }
+
+  /** False for a negative weight. */
+  fill(readings: ArrayLike<number>): boolean {
+    expandTerms(this.row, this.terms, readings);
+    return !(this.isWeighted && this.row[this.row.length - 1] < 0);
+  }
+}
+
 /** The minimal host: one agent on one serial line or transparent radio, as `node --serial` speaks it. */
 export class Mote {
   readonly agent: Agent;
@@ -33,9 +53,13 @@ export class Mote {
   private readonly timed: Timed;
   private readonly decoder: CobsDecoder;
   private commanded = NaN;
+  private readonly terms: TermRows | undefined;
 
   constructor(plan: NodePlan, board: Board) {
     this.board = board;
+    const { cost } = plan.problem;
+    this.terms =
+      cost.kind === 'fit' && cost.terms ? new TermRows(cost.terms, cost.isWeighted === true) : undefined;
     const write: Host['send'] = (_to, frame, length) =>
       board.write(wire, encodeCobsInto(wire, frame, length));
     this.agent = createAgent(plan, {
@@ -73,6 +97,17 @@ export class Mote {
     const taken = this.agent.addSample(this.now(), features, target);
     this.sleep();
     return taken;
+  }
+
+  /**
+   * As `addSample`, from one reading of each column that the features name, and then the weight. The terms
+   * are worked out here. A date is in seconds since 1970, on the clock whose day `daily` is to follow.
+   */
+  addReadings(readings: ArrayLike<number>, target: number): boolean {
+    const { terms } = this;
+    return terms
+      ? terms.fill(readings) && this.addSample(terms.row, target)
+      : this.addSample(readings, target);
   }
 
   /** In a share: lets `input` tell the node of a job, the date, prices or a meter. */

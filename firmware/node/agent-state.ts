@@ -58,5 +58,15 @@ export function airtimeOf(
 export function newsIn(state: NodeState): string {
   const { status, x, members, parent, neighbours, sensorFaults, faults, airtime } = state;
   const links = neighbours.map(({ link, open, trouble }) => [link, open, trouble]);
-  return JSON.stringify([status, x, members, parent, links, sensorFaults, faults, airtime?.limited]);
+  return JSON.stringify([
+    status,
+    x,
+    members,
+    parent,
+    links,
+    sensorFaults,
+    faults,
+    airtime?.limited,
+    state.latest,
+  ]);
 }

@@ -13,6 +13,7 @@ import { StatePublisher } from '../links/mqtt/state-publisher.ts';
 import { Router } from '../links/router.ts';
 import type { Log, Transport } from '../links/transport.ts';
 import { AgentLoop } from './agent-loop.ts';
+import { FitState } from './fit-state.ts';
 import { LinkDiagnosis } from './link-diagnosis.ts';
 import { NodeRadio } from './node-radio.ts';
 import { HEARTBEAT_S, type NeighbourState, type NodeState } from './node-state.ts';
@@ -34,6 +35,8 @@ export interface Part {
 export interface DeviceOptions {
   fleet: Pick<Scenario, 'name' | 'ids' | 'variables' | 'formerSolver'>;
   plan: NodePlan;
+  /** `samples.predict`. */
+  predicts?: boolean;
   sign?: Host['sign'];
   log: Log;
   /** Hears the state whenever it is published. */
@@ -56,6 +59,7 @@ export class Device {
   private readonly router = new Router();
   private readonly parts: Part[] = [];
   private readonly loop: AgentLoop;
+  private readonly fit: FitState;
   private readonly pacer: StatePacer;
   private publisher: StatePublisher | undefined;
   private misaddressed = 0;
@@ -75,6 +79,7 @@ export class Device {
         this.radio ? this.radio.queue.push(to, frame, length) : send(to, frame, length),
     };
     this.agent = build ? build(host) : createAgent(plan, host);
+    this.fit = new FitState(this.agent, plan, options.predicts ?? false);
     const { radio } = plan.links;
     this.radio = radio && new NodeRadio(this.agent, plan.links, radio, { seed: this.boot, send });
     this.neighbours = new Map(
@@ -146,6 +151,7 @@ export class Device {
 
   addSample(features: ArrayLike<number>, target: number): void {
     this.loop.feed((now) => {
+      this.fit.noteRow(features, target);
       if (this.agent.addSample(now, features, target)) this.samples++;
     });
   }
@@ -217,6 +223,7 @@ export class Device {
       solver: this.options.plan.solver.name,
       x: Array.from(standing.x, (entry) => (Number.isFinite(entry) ? entry : null)),
       variables,
+      ...this.fit.state(),
       members: standing.members,
       roster: ids.length,
       parent: parent < 0 ? null : ids[parent],

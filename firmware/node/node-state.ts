@@ -1,3 +1,6 @@
+import type { NodeFit } from '../../src/answers/node-fit.ts';
+import type { Prediction } from '../../src/answers/prediction.ts';
+import type { Statistics } from '../../src/answers/statistics.ts';
 import type { SafeCause } from '../../src/runtime/loop-status.ts';
 import type { NodeStatus } from '../../src/runtime/status.ts';
 
@@ -17,7 +20,7 @@ export interface NeighbourState {
   trouble?: string;
 }
 
-/** The retained JSON on a node's state topic. It never holds a row or a reading. */
+/** The retained JSON on a node's state topic. It holds no row, and no reading unless `samples.predict` asks. */
 export interface NodeState {
   version: 1;
   status: NodeStatus;
@@ -29,6 +32,14 @@ export interface NodeState {
   /** An entry that is not finite is null. */
   x: (number | null)[];
   variables: string[];
+  /** With `problem.statistics`: of the whole fleet's fit. */
+  statistics?: Statistics;
+  /** With `problem.offsets`: how far this node's level lies above the intercept. */
+  offset?: number;
+  /** How well the answer fits this node's own rows. */
+  fit?: NodeFit;
+  /** With `samples.predict`: what the answer made of the latest row, before it had seen that. */
+  latest?: Prediction;
   /** How many nodes the answer covers; 0 for the solvers that cannot know. */
   members: number;
   /** How many nodes the scenario lists. */

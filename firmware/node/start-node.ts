@@ -62,6 +62,7 @@ export async function startNode(file: string, settings: NodeSettings): Promise<D
   const device = new Device({
     fleet: scenario,
     plan: scenario.plans[index],
+    predicts: scenario.samples?.predicts,
     sign,
     log: logLine,
     told,
@@ -183,7 +184,9 @@ async function equip(
     const { serveHomeAssistant } = await import('../home-assistant/home-assistant.ts');
     device.addPart(serveHomeAssistant(broker, { ...homeAssistant, fleet, id, variables }, log));
   }
-  const isWired = [...(samples?.sources.values() ?? [])].some(({ kind }) => kind !== 'topic');
+  const isWired = [...(samples?.sources.values() ?? [])].some(
+    ({ kind }) => kind === 'pin' || kind === 'device',
+  );
   let driver: BoardDriver | undefined;
   if (scenario.outputs?.[index].length) {
     const { startOutputs } = await import('../outputs/start-outputs.ts');

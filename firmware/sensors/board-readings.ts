@@ -7,7 +7,7 @@ import type { Sensor } from './sensor.ts';
 /** A board that leaves a sensor silent for this long is opened afresh, which also resets most Arduinos. */
 const SILENCE_MS_MAX = 15_000;
 
-export type BoardSource = Exclude<SampleSource, { kind: 'topic' }>;
+export type BoardSource = Exclude<SampleSource, { kind: 'topic' | 'clock' }>;
 
 export interface BoardJob {
   sources: BoardSource[];

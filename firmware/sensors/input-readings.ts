@@ -5,21 +5,27 @@ import { InputRows } from './input-rows.ts';
 import { LINE_BYTES_MAX, LineSplitter } from './line-splitter.ts';
 import type { Sensor } from './sensor.ts';
 
-/** Feeds sensors, by column, from a stream of rows, and asks for a row after each. Returns how to stop. */
+/**
+ * Feeds sensors, by column, from a stream of rows, and asks for a row after each. Returns how to stop.
+ * Until the first row, `reshape` sees each line, and may return other sensors to feed.
+ */
 export function followInput(
   input: Readable,
   sensors: Map<string, Sensor>,
   takeRow: () => boolean,
   log: Log,
+  reshape?: (line: string) => Map<string, Sensor> | undefined,
 ): () => void {
-  const rows = new InputRows([...sensors.keys()]);
-  const all = [...sensors.values()];
+  let rows = new InputRows([...sensors.keys()]);
+  let all = [...sensors.values()];
   let lines = 0;
   let taken = 0;
   let leftOut = 0;
   let firstLeftOut = 0;
   const splitter = new LineSplitter((line) => {
     lines++;
+    const others = taken === 0 && line !== undefined && reshape?.(line);
+    if (others) [rows, all] = [new InputRows([...others.keys()]), [...others.values()]];
     const row = line === undefined ? `is over ${LINE_BYTES_MAX} bytes long` : rows.read(line);
     if (row === undefined) return;
     all.forEach((sensor, i) => {

@@ -3,7 +3,7 @@ import { cellOf, Form, readNumber, truthOf } from '../../src/scenario/data/text/
 import { namesOf } from '../../src/scenario/data/text/header.ts';
 import { DELIMITERS, type Delimiter, fieldsOf, isDecoration } from '../../src/scenario/data/text/records.ts';
 import { counted, listed, quote } from '../../src/scenario/wording.ts';
-import { jsonLength, parseJson } from './json-field.ts';
+import { fieldOf, jsonLength, parseJson } from './json-field.ts';
 import { readingOf } from './stated-unit.ts';
 
 /** R puts a quoted row number before each row, and no name for it in the header. */
@@ -17,6 +17,17 @@ interface Header {
   width: number;
   /** Where each wanted column stands, or −1. */
   places: number[];
+}
+
+/** Whether a line is a header, or a JSON object, that has this column. */
+export function namesColumn(line: string, column: string): boolean {
+  if (line.trimStart().startsWith('{')) return fieldOf(parseJson(line), column) !== undefined;
+  return (Object.keys(DELIMITERS) as Delimiter[]).some(
+    (delimiter) =>
+      // A comment may spell out the model.
+      !(delimiter === ' ' && line.startsWith('#')) &&
+      matchColumns([column], namesOf(fieldsOf(line, delimiter) ?? [line]))[0].length > 0,
+  );
 }
 
 /** Reads JSON Lines and CSV a line at a time. A header may come again, as when a logger restarts. */

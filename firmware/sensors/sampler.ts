@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { MqttClient } from 'mqtt';
 import { LiveColumn } from '../../src/scenario/data/live-column.ts';
+import { featuresOf, withOwnColumns } from '../../src/scenario/fit/live-rows.ts';
 import { InputError } from '../../src/scenario/input-error.ts';
 import type { SampleSource, Samples } from '../../src/scenario/scenario.ts';
 import { printable, quote, suggest } from '../../src/scenario/wording.ts';
@@ -8,10 +9,13 @@ import { isPlainTopic } from '../links/mqtt/subscribing.ts';
 import type { Log } from '../links/transport.ts';
 import type { NodeState } from '../node/node-state.ts';
 import type { BoardDriver, BoardSource } from './board-readings.ts';
+import { clockReading } from './clock-reading.ts';
 import { Sensor } from './sensor.ts';
 import { SensorLog } from './sensor-log.ts';
 import type { TopicColumn } from './topic-readings.ts';
 
+/** Stands for the column in a fault of a whole row. */
+const ROW = 'features';
 /** Battery sensors report on change, and otherwise only every few minutes. */
 const TOPIC_AGE_MS_MAX = 900_000;
 const BOARD_AGE_MS_MAX = 3000;
@@ -50,7 +54,11 @@ export async function startSampler(options: SamplerOptions): Promise<Sampler> {
 /** Puts the columns' latest readings together into rows, and only when every one is sound. */
 class Sampler {
   private readonly options: SamplerOptions;
-  private readonly sensors = new Map<string, Sensor>();
+  private samples: Samples;
+  private sensors = new Map<string, Sensor>();
+  private readonly live = new Map<string, LiveColumn>();
+  /** What was wrong with the last row whose readings were all sound. */
+  private rowFault: string | undefined;
   private readonly closers: (() => unknown)[] = [];
   private readonly topics: TopicColumn[] = [];
   private readonly faultLog: SensorLog;
@@ -61,13 +69,15 @@ class Sampler {
     this.options = options;
     this.faultLog = new SensorLog(options.log);
     const { samples } = options;
+    this.samples = samples;
     for (const column of samples.columns) {
       this.sensors.set(column, this.sensorFor(column, samples.sources.get(column)));
     }
   }
 
   get faults(): NodeState['sensorFaults'] {
-    return [...this.sensors].flatMap(([column, { fault }]) => (fault ? [{ column, fault }] : []));
+    const faults = [...this.sensors].flatMap(([column, { fault }]) => (fault ? [{ column, fault }] : []));
+    return this.rowFault ? [...faults, { column: ROW, fault: this.rowFault }] : faults;
   }
 
   async start(): Promise<void> {
@@ -76,12 +86,12 @@ class Sampler {
       const { followTopics } = await import('./topic-readings.ts');
       followTopics(client, this.topics);
     }
-    const piped = new Map([...this.sensors].filter(([column]) => !samples.sources.has(column)));
+    const { piped } = this;
     const sources: BoardSource[] = [];
     const wired: Sensor[] = [];
     for (const [column, sensor] of this.sensors) {
       const source = samples.sources.get(column);
-      if (!source || source.kind === 'topic') continue;
+      if (!source || source.kind === 'topic' || source.kind === 'clock') continue;
       sources.push(source);
       wired.push(sensor);
     }
@@ -103,7 +113,10 @@ class Sampler {
     }
     if (piped.size > 0) {
       const { followInput } = await import('./input-readings.ts');
-      this.closers.push(followInput(input(), piped, () => this.takeRow(), log));
+      const { namesColumn } = await import('./input-rows.ts');
+      const reshape = (line: string): Map<string, Sensor> | undefined =>
+        this.reshape((name) => namesColumn(line, name));
+      this.closers.push(followInput(input(), piped, () => this.takeRow(), log, reshape));
     }
     // Standard input sets its own pace: holding its lines back would make them stale.
     const timer = setInterval(() => (piped.size > 0 ? this.tellFaults() : this.takeRow()), samples.everyMs);
@@ -114,14 +127,44 @@ class Sampler {
     await Promise.all(this.closers.map((close) => close()));
   }
 
+  private get piped(): Map<string, Sensor> {
+    return new Map([...this.sensors].filter(([column]) => !this.samples.sources.has(column)));
+  }
+
+  /** Standard input may bring a column with the very name of a term. Returns the sensors that it then feeds. */
+  private reshape(isColumn: (name: string) => boolean): Map<string, Sensor> | undefined {
+    const samples = withOwnColumns(this.samples, isColumn);
+    if (!samples) return undefined;
+    this.samples = samples;
+    this.sensors = new Map(
+      samples.columns.map((column) => [
+        column,
+        this.sensors.get(column) ?? this.sensorFor(column, undefined),
+      ]),
+    );
+    return this.piped;
+  }
+
+  private readClocks(): void {
+    for (const [column, source] of this.samples.sources) {
+      if (source.kind === 'clock') this.sensors.get(column)?.read(clockReading(new Date(), source.zone));
+    }
+  }
+
   private takeRow(): boolean {
+    this.readClocks();
     this.tellFaults();
     const sensors = [...this.sensors.values()];
     if (sensors.some(({ isRefused }) => isRefused)) this.leftOut++;
     if (!sensors.every(({ isReady }) => isReady)) return false;
-    const row = sensors.map((sensor) => sensor.take());
-    this.options.add(row.slice(0, -1), row[row.length - 1]);
-    return true;
+    const values = sensors.map((sensor) => sensor.take());
+    const live = this.samples.columns.map((column) => this.live.get(column) as LiveColumn);
+    const row = featuresOf(this.samples, values, live);
+    this.rowFault = typeof row === 'string' ? row : undefined;
+    this.faultLog.note([[ROW, this.rowFault]]);
+    if (typeof row === 'string') this.leftOut++;
+    else this.options.add(row, values[values.length - 1]);
+    return !this.rowFault;
   }
 
   private tellFaults(): void {
@@ -144,15 +187,21 @@ class Sampler {
     const { samples, board, client, log, key = 'samples' } = this.options;
     const place = `${key}.columns.${printable(column)}`;
     const warn = (warning: string): void => log(`warning: ${warning}`);
-    const live = new LiveColumn(samples, samples.columns.indexOf(column), {
+    const live = new LiveColumn(this.samples, this.samples.columns.indexOf(column), {
       scale: source?.scale,
       offset: source?.offset,
       warn,
     });
+    this.live.set(column, live);
     const convert = (reading: unknown): number | string => live.read(reading);
     if (!source) {
       const maxAgeMs = Math.max(INPUT_AGE_MS_MIN, 3 * samples.everyMs);
       return new Sensor({ origin: 'standard input', maxAgeMs, lasting: false, convert });
+    }
+    if (source.kind === 'clock') {
+      const clock = new Sensor({ origin: 'the clock', maxAgeMs: Infinity, lasting: true, convert });
+      clock.read(clockReading(new Date(), source.zone));
+      return clock;
     }
     if (source.kind === 'topic') {
       if (!client) throw new InputError(`${place}: a topic needs --mqtt URL.`);

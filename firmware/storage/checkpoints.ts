@@ -5,6 +5,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Agent } from '../../src/runtime/agent.ts';
 import { ESTIMATE_MAX } from '../../src/runtime/status.ts';
 import { targetOf } from '../../src/scenario/data/target.ts';
+import { columnOf } from '../../src/scenario/fit/design.ts';
 import { InputError } from '../../src/scenario/input-error.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import type { Log } from '../links/transport.ts';
@@ -39,7 +40,8 @@ export interface CheckpointKeeper {
 /** Gives the agent its last good checkpoint, and from then on saves new ones. */
 export async function keepCheckpoints(options: CheckpointOptions): Promise<CheckpointKeeper> {
   const { directory, scenario, index, agent, log } = options;
-  const rowWidth = scenario.samples ? scenario.samples.columns.length - 1 : 0;
+  const { samples } = scenario;
+  const rowWidth = samples ? (samples.design?.terms.length ?? samples.columns.length - 1) : 0;
   const files = new CheckpointFiles(join(directory, fileName(scenario.ids[index])), {
     meaning: meaningOf(scenario),
     dimension: scenario.variables.length,
@@ -71,11 +73,17 @@ export async function keepCheckpoints(options: CheckpointOptions): Promise<Check
   return new Keeper(files, options, complaints, diskError);
 }
 
-/** A range is often added after a bad reading has got in. A label or a converted signal is not stored as it was read. */
+/** A range is often added after a bad reading has got in. A term, a label or a converted signal is not stored as it was read. */
 function isStillValid({ samples }: Scenario, features: Float64Array, target: number): boolean {
   if (!samples) return true;
-  const row = ['number', 'range'].includes(samples.target.kind) ? [...features, target] : [...features];
-  return row.every((value, i) => value >= samples.rules[i].low && value <= samples.rules[i].high);
+  const { rules, design } = samples;
+  const isInside = (value: number, column: number): boolean =>
+    column < 0 || (value >= rules[column].low && value <= rules[column].high);
+  const isAsRead = ['number', 'count', 'range'].includes(samples.target.kind);
+  return (
+    features.every((value, j) => isInside(value, design ? columnOf(design.terms[j]) : j)) &&
+    (!isAsRead || isInside(target, rules.length - 1))
+  );
 }
 
 /** Returns the error of a disk that cannot be written just now, and throws any other. */

@@ -1,4 +1,6 @@
 import { growthOf } from '../problems/costs/dynamics.ts';
+import { LOSSES } from '../problems/losses/by-name.ts';
+import type { ProblemPlan } from '../problems/problem-plan.ts';
 import { LIMITS } from '../scenario/limits.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { counted, listed, quote } from '../scenario/wording.ts';
@@ -40,9 +42,7 @@ export function explain(scenario: Scenario, findings: Findings): string {
     case 'infeasible':
       return `No point meets every constraint${named && `: those of ${named} contradict each other`}. Loosen or remove one of them.`;
     case 'unbounded':
-      return scenario.plans[0].problem.cost.kind === 'fit'
-        ? 'The cost has no minimiser, because the features tell the label without fail, in all rows or in some. Set problem.l2 above 0, and check that both labels occur.'
-        : 'The cost has no minimiser: it falls without end. Bound the variables with a box or a ball under problem.constraints.';
+      return explainUnbounded(scenario.plans[0].problem);
     case 'diverged':
       return `The estimate at ${named} ran away, far beyond the problem's scale. ${cureForDivergence(scenario)}`;
   }
@@ -52,9 +52,10 @@ export function warningsOf(scenario: Scenario, { status, named, unseen }: Findin
   const warnings: string[] = [];
   if (status === 'converged' && named.length > 0) {
     const variables = listed(named.map((variable) => quote(scenario.variables[variable])));
+    const { cost } = scenario.plans[0].problem;
     const cure =
-      scenario.plans[0].problem.cost.kind === 'fit'
-        ? ' A column is constant or follows from others: leave it out, or set problem.l2.'
+      cost.kind === 'fit'
+        ? ` A column is constant${cost.hasOffsets ? ' at each node' : ''} or follows from others: leave it out, or set problem.l2.`
         : '';
     warnings.push(`The data does not determine ${variables}, so this answer is one of many.${cure}`);
   }
@@ -94,6 +95,15 @@ function newtonAdvice({ solver, variables, stop }: Scenario): string {
   const isWorthTrying =
     solver === 'lbfgs' && stop.tolerance > 0 && variables.length <= LIMITS.newtonVariables;
   return isWorthTrying ? ' Try --solver newton, which does better on a badly conditioned problem.' : '';
+}
+
+function explainUnbounded({ cost }: ProblemPlan): string {
+  if (cost.kind !== 'fit')
+    return 'The cost has no minimiser: it falls without end. Bound the variables with a box or a ball under problem.constraints.';
+  const where = cost.hasOffsets ? ' at every node that has rows' : '';
+  return LOSSES[cost.loss].target === 'count'
+    ? `The cost has no minimiser, because the features can pick out rows that all count 0. Set problem.l2 above 0, and check that some count is above 0${where}.`
+    : `The cost has no minimiser, because the features tell the label without fail, in all rows or in some. Set problem.l2 above 0, and check that both labels occur${where}.`;
 }
 
 function explainBudget(scenario: Scenario, findings: Findings): string {

@@ -93,7 +93,7 @@ export class Holdings {
     this.optima = new WeakMap();
   }
 
-  private problemOf(node: number): LocalProblem {
+  problemOf(node: number): LocalProblem {
     this.problems[node] ??= new LocalProblem(new Arena(), this.planOf(node));
     return this.problems[node];
   }

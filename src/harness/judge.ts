@@ -5,6 +5,7 @@ import type { NetworkEvent, Scenario } from '../scenario/scenario.ts';
 import { runsOnTree } from '../solvers/names.ts';
 import { meanOf, sizeOf, spreadAround } from './estimates.ts';
 import { explain, type Findings, warningsOf } from './explain.ts';
+import { withFit } from './fit/findings.ts';
 import { Holdings } from './holdings.ts';
 import { limitReached, totalsOf } from './limits.ts';
 import { ArcTable } from './network/arc-table.ts';
@@ -208,7 +209,7 @@ export class Judge {
       ...(tracked.count > 0 && { tracking: { mean: tracked.sum / tracked.count, worst: tracked.worst } }),
       ...(shipping && { shipping }),
     };
-    if (!this.site) return result;
+    if (!this.site) return withFit(result, scenario, this.holdings, views);
     return shareResult(scenario, result, {
       seen: this.up.filter((node) => node !== this.unseen),
       upCount: this.up.length,

@@ -11,6 +11,7 @@ export interface NodeView {
   memberDigest: number;
   named: number[];
   digits: number;
+  figures: Float64Array | undefined;
   /** In a share: the marginal cost of each limit. */
   prices?: Float64Array;
   /** The roster index of its parent in the tree, or −1. */
@@ -35,6 +36,7 @@ export function blankView(dimension: number): NodeView {
     memberDigest: 0,
     named: [],
     digits: -1,
+    figures: undefined,
     parent: -1,
     loop: undefined,
     iterations: 0,
@@ -52,6 +54,7 @@ export function showAgent(view: NodeView, { standing, parent, loop, share }: Age
   view.members = standing.members;
   view.memberDigest = standing.memberDigest;
   view.digits = standing.digits;
+  view.figures = standing.figures;
   view.parent = parent;
   view.loop = loop;
   if (share) view.prices = share.prices;

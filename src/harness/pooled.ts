@@ -51,7 +51,11 @@ function rulesOf(plans: ProblemPlan[], problems: LocalProblem[], name: SolverNam
     createTreeRule(new Arena(), problems[index], {
       id: '',
       links: { index, fleetSize: plans.length, neighbours: [], periodMs: 1, fingerprint: 0 },
-      problem,
+      // Figures would only cost a round.
+      problem:
+        problem.cost.kind === 'fit'
+          ? { ...problem, cost: { ...problem.cost, hasStatistics: false } }
+          : problem,
       solver: { name, tolerance, batch: { start: 1, growth: 1, projection: 'last' } },
     }),
   );

@@ -1,4 +1,8 @@
+import type { NodeFit } from '../answers/node-fit.ts';
+import type { Statistics } from '../answers/statistics.ts';
+import type { Model } from '../scenario/fit/model.ts';
 import type { SolverName } from '../solvers/node-plan.ts';
+import type { Standout } from './fit/standouts.ts';
 import type { JobsResult } from './share/site-model.ts';
 
 export type FleetStatus = 'converged' | 'budget' | 'partitioned' | 'infeasible' | 'unbounded' | 'diverged';
@@ -12,6 +16,10 @@ export interface NodeResult {
   bytes: number;
   /** With `network.radio`: the seconds for which it sent. */
   airtime?: number;
+  /** With `problem.offsets`: how far its own level lies above the intercept. */
+  offset?: number;
+  /** How well the answer fits its own rows. */
+  fit?: NodeFit;
 }
 
 /** The course of a closed loop. */
@@ -60,6 +68,12 @@ export interface Result {
   prices?: Record<string, number>;
   /** For a share with jobs: those that have opened, what they asked for, what they got and at what cost. */
   jobs?: JobsResult;
+  /** With `problem.statistics`. */
+  statistics?: Statistics;
+  /** For a problem of rows: the nodes that the answer fits much worse than the others. */
+  standouts?: Standout[];
+  /** For a fit: what `motewise predict` needs to apply the answer. */
+  model?: Model;
   /** For `grp`. */
   lambda?: number;
   /** With `problem.test`: the share of labels that the answer gets right, or its root-mean-square error. */

@@ -14,7 +14,7 @@ export function scoreOn(
   for (let i = 0; i < rows.count; i++) {
     let score = plan.intercept ? x[weights] : 0;
     if (rows.layout === 'dense') {
-      for (let j = 0; j < rows.width; j++) score += rows.values[i * rows.width + j] * x[j];
+      for (let j = 0; j < weights; j++) score += rows.values[i * rows.width + j] * x[j];
     } else {
       // Held-out rows may have features that no node has seen.
       for (let at = rows.starts[i]; at < rows.starts[i + 1]; at++) {
@@ -22,7 +22,7 @@ export function scoreOn(
       }
     }
     if (score * rows.targets[i] > 0) right++;
-    squares += (score - rows.targets[i]) ** 2;
+    squares += ((LOSSES[plan.loss].meanOf?.(score) ?? score) - rows.targets[i]) ** 2;
   }
   return LOSSES[plan.loss].target === 'label'
     ? { rows: rows.count, accuracy: right / rows.count }

@@ -21,6 +21,7 @@ export function summarise(result: Result): string {
   const paragraphs = [
     [`${result.status}: ${result.message}`],
     answerLines(result),
+    ...fitParagraphs(result),
     table(factRows(result)),
     result.warnings.map((warning) => `warning: ${warning}`),
   ];
@@ -68,9 +69,15 @@ function answerLines(result: Result): string[] {
   const order = variables.map((_, variable) => variable);
   const hidden = variables.length - VARIABLES_SHOWN_MAX;
   if (hidden > 0) order.sort((a, b) => Math.abs(mean[b]) - Math.abs(mean[a]));
+  const errors = result.statistics?.standardErrors;
   const rows = order
     .slice(0, VARIABLES_SHOWN_MAX)
-    .map((variable): Row => [variables[variable], signed(shown[variable], digitsFor(mean))]);
+    .map((variable) => [
+      variables[variable],
+      signed(shown[variable], digitsFor(mean)),
+      ...(errors ? [numeral(errors[variable], 4)] : []),
+    ]);
+  if (errors) rows.unshift(['variable', ' value', 'standard error']);
   const rest = hidden > 0 ? [`  and ${grouped(hidden)} smaller ones, which --json lists`] : [];
   return [...table(rows), ...rest];
 }
@@ -78,6 +85,32 @@ function answerLines(result: Result): string[] {
 function signed(value: number | undefined, digits: number): string {
   if (value === undefined) return ' too small to tell';
   return `${value < 0 ? '' : ' '}${numeral(value, digits)}`;
+}
+
+/** The statistics, the offsets and the nodes that stand out. */
+function fitParagraphs({ statistics, nodes, standouts = [] }: Result): string[][] {
+  const { rows, residualDeviation, r2, standardErrors, note } = statistics ?? {};
+  const figures: Row[] = [];
+  if (rows) figures.push(['rows', `${grouped(rows)}${standardErrors ? ', taken to be independent' : ''}`]);
+  if (residualDeviation !== undefined) figures.push(['residual deviation', numeral(residualDeviation, 5)]);
+  if (r2 !== undefined) figures.push(['R²', numeral(r2, 6)]);
+  const offsets = nodes.flatMap(({ id, offset }) => (offset === undefined ? [] : { id, offset }));
+  if (offsets.length > VARIABLES_SHOWN_MAX) offsets.sort((a, b) => Math.abs(b.offset) - Math.abs(a.offset));
+  const rest = (list: unknown[], noun: string): string[] =>
+    list.length > VARIABLES_SHOWN_MAX
+      ? [`  and ${grouped(list.length - VARIABLES_SHOWN_MAX)} ${noun}, which --json lists`]
+      : [];
+  const levels = offsets.slice(0, VARIABLES_SHOWN_MAX).map(({ id, offset }) => [id, signed(offset, 4)]);
+  return [
+    [...table(figures), ...(note ? [`  ${note}`] : [])],
+    levels.length > 0 ? [...table([['node', ' offset'], ...levels]), ...rest(offsets, 'smaller ones')] : [],
+    [
+      ...standouts
+        .slice(0, VARIABLES_SHOWN_MAX)
+        .map(({ id, message }) => `  Node ${id} stands out: it ${message}.`),
+      ...rest(standouts, 'more'),
+    ],
+  ];
 }
 
 function factRows(result: Result): Row[] {
@@ -131,7 +164,10 @@ function factRows(result: Result): Row[] {
   return rows;
 }
 
-function table(rows: Row[]): string[] {
-  const width = Math.max(...rows.map(([label]) => printable(label).length));
-  return rows.map(([label, value]) => `  ${printable(label).padEnd(width)}  ${value}`);
+function table(rows: string[][]): string[] {
+  const cells = rows.map((row) => row.map(printable));
+  const widths = cells[0]?.map((_, column) => Math.max(...cells.map((row) => row[column].length)));
+  return cells.map((row) =>
+    `  ${row.map((cell, column) => cell.padEnd(widths[column])).join('  ')}`.trimEnd(),
+  );
 }

@@ -23,6 +23,16 @@ export interface SparseRows {
 
 export type Rows = DenseRows | SparseRows;
 
+/** A column's reading, or with `wave` a function of the time of day that it shows, raised to a power. */
+export interface Factor {
+  column: number;
+  power: number;
+  wave?: 'sin' | 'cos';
+}
+
+/** A product of factors. */
+export type Term = Factor[];
+
 export interface FitPlan {
   kind: 'fit';
   loss: LossName;
@@ -33,8 +43,16 @@ export interface FitPlan {
   l2: number;
   delta: number;
   smoothing: number;
+  level?: number;
+  /** Each row ends in its weight, which `rows.width` counts. */
+  isWeighted?: boolean;
+  hasStatistics?: boolean;
+  /** Each node has a level of its own, and the intercept is their mean. */
+  hasOffsets?: boolean;
   /** With live samples: how many of the latest rows to keep. */
   window?: number;
+  /** With live samples that are not simply the columns: how a host works out each entry of a row. */
+  terms?: Term[];
 }
 
 export interface LocatePlan {
@@ -43,7 +61,17 @@ export interface LocatePlan {
   rows: DenseRows;
   sharpness: number;
   epsilon: number;
+  /** A position is a latitude and a longitude in degrees, and perhaps a height. Lengths are in metres. */
+  isGeographic?: boolean;
   window?: number;
+}
+
+/** ½xᵀPx + qᵀx + r, with P as an upper triangle. */
+export interface QuadraticPlan {
+  kind: 'quadratic';
+  P: Float64Array;
+  q: Float64Array;
+  r: number;
 }
 
 /** s(t) = A s(t − 1) + B u(t) for t = 1 … horizon. */
@@ -71,7 +99,7 @@ export interface CustomPlan {
   problem: CustomProblem;
 }
 
-export type CostPlan = FitPlan | LocatePlan | ControlPlan | CustomPlan | { kind: 'none' };
+export type CostPlan = FitPlan | LocatePlan | QuadraticPlan | ControlPlan | CustomPlan | { kind: 'none' };
 
 export type ConstraintPlan =
   /** A side without a bound is infinite. */

@@ -35,6 +35,10 @@ export class AgentStatus {
   excess = -1;
   /** With `samples.slack`: rows or messages have come that the node has yet to weigh. */
   isPending = false;
+  /** Under a tree solver: x is the answer of the last verdict, even while the next solve runs, and no mere trial. */
+  isAnswered = false;
+  /** What the last verdict said of its answer, if the rule has figures to give; zeros if it gave none. */
+  figures: Vector | undefined = undefined;
   /** Exchanges begun for pair gossip, outer iterations for `dnc` and `mdnc`, and otherwise rounds. */
   iterations = 0;
 

@@ -68,6 +68,7 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     loading,
     only,
     window: document.samples?.window,
+    sourced: [...(document.samples?.columns.keys() ?? [])],
     probes: probeColumns(document.samples),
     clockDrift: network.clockDrift,
   };
@@ -135,6 +136,7 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     ids,
     variables,
     target: document.problem.kind === 'fit' ? document.problem.target : undefined,
+    model: problem.model,
     only,
     solver,
     solverReason: reason,

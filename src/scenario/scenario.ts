@@ -3,6 +3,8 @@ import type { RadioPlan } from '../runtime/radio/radio-plan.ts';
 import type { NodePlan, SolverName } from '../solvers/node-plan.ts';
 import type { ColumnRule } from './data/column-rule.ts';
 import type { TargetRule } from './data/target.ts';
+import type { Design } from './fit/design.ts';
+import type { Model } from './fit/model.ts';
 import type { OutputPlan } from './outputs/plan-outputs.ts';
 import type { RadioSection } from './schema/radio-schema.ts';
 import type { Site } from './share/site.ts';
@@ -65,6 +67,8 @@ export interface Stop {
 
 /** Where a device gets one column of its rows. */
 export type SampleSource =
+  /** The host's own date and time. */
+  | { kind: 'clock'; zone: 'local' | 'utc'; scale: 1; offset: 0 }
   | { kind: 'pin'; pin: string; scale: number; offset: number }
   | {
       kind: 'device';
@@ -94,10 +98,14 @@ export type SampleSource =
 export interface Samples {
   everyMs: number;
   window: number;
-  /** The columns that make up a row: the features or position, then the target. */
+  /** What is read for a row: the columns of the features or position, then the target. */
   columns: string[];
+  /** For a fit: how the columns before the target become a row. */
+  design?: Design;
   /** One for each column. */
   rules: ColumnRule[];
+  /** The state shows the prediction and the residual of the latest row. */
+  predicts?: boolean;
   /** Of the Firmata board's port. */
   baud: number;
   /** A column without a source comes from standard input. */
@@ -126,6 +134,7 @@ export interface Scenario {
   variables: string[];
   /** The column that a fit of a table predicts. */
   target?: string;
+  model?: Model;
   /** The device for which the file was loaded, if it was for one. */
   only?: number;
   solver: SolverName;

@@ -95,7 +95,10 @@ export function surveyOf(scenario: Scenario): Survey {
   const parts = plans
     .map((plan) => rowsOf(scenario, plan))
     .filter((rows): rows is DenseRows => rows?.layout === 'dense' && rows.count > 0);
-  const names = parts.length > 0 ? [...variables.slice(0, parts[0].width), target] : [];
+  const { cost } = plans[0].problem;
+  const weight = cost.kind === 'fit' && cost.isWeighted ? ['weight'] : [];
+  const names =
+    parts.length > 0 ? [...variables.slice(0, parts[0].width - weight.length), ...weight, target] : [];
   const ends = scenario.plans.flatMap((plan) => plan.links.neighbours);
   const twoWay = ends.filter((end) => end.incoming && end.outgoing).length / 2;
   return {

@@ -47,7 +47,8 @@ export interface Chart {
   toScale?: boolean;
 }
 
-export type Cell = string | { text: string; mood?: Mood };
+/** `span` draws an interval before the text: its start, its point and its end, on a scale from −1 to 1. */
+export type Cell = string | { text: string; mood?: Mood; span?: [low: number, point: number, high: number] };
 
 export interface Table {
   head: string[];

@@ -6,6 +6,7 @@ const CORE = ['src/math', 'src/problems', 'src/runtime', 'src/solvers'];
 // A folder may import from its own row's folder, and from the rows above.
 const ROWS = [
   ...CORE.map((folder) => [folder]),
+  ['src/answers'],
   ['src/scenario'],
   ['src/harness'],
   ['src/view'],

@@ -56,7 +56,7 @@ inBrowser('a report opens with the verdict, draws every chart, and keeps names a
   await page.locator('.map circle.good').first().hover();
   expect(await page.locator('.tip b').textContent()).toBe(MARKUP);
   await page.getByText('As a table').click();
-  const cells = await page.locator('tr', { hasText: MARKUP }).locator('td').allInnerTexts();
+  const cells = await page.locator('details[open] tr', { hasText: MARKUP }).locator('td').allInnerTexts();
   expect(cells.slice(0, 3)).toEqual([MARKUP, 'up', `${result.nodes[0].frames}`]);
   expect(await page.locator('img').count()).toBe(0);
 });

@@ -64,6 +64,10 @@ function planPins(file: string, samples: Samples, { name: chip, analogPins }: Na
   }
   const columns = samples.columns.map((name, i) => {
     const source = sources.get(name);
+    if (samples.design?.dates[i]?.isClock)
+      throw new InputError(
+        `${file}: problem.features: an image has no calendar, so it cannot work out daily(${printable(name)}).`,
+      );
     const pin = Number(source?.kind === 'pin' ? /^A(\d+)$/i.exec(source.pin)?.[1] : undefined);
     if (source && pin < analogPins)
       return { name, pin, scale: source.scale, offset: source.offset, rule: samples.rules[i] };

@@ -42,7 +42,7 @@ export class PinSampler {
     // Periods that a long step has missed are skipped, not made up for.
     this.wakeAt = now - ((now - this.wakeAt) % samples.everyMs) + samples.everyMs;
     for (let i = 0; i < row.length; i++) troubles[i] = this.read(i);
-    if (!troubles.some(Boolean) && this.mote.addSample(row.subarray(0, -1), row[row.length - 1]))
+    if (!troubles.some(Boolean) && this.mote.addReadings(row.subarray(0, -1), row[row.length - 1]))
       this.taken++;
     else this.leftOut++;
   }
@@ -61,6 +61,6 @@ export class PinSampler {
     this.row[index] = isRange ? rangeOf(target, value) : value;
     return Number.isFinite(this.row[index])
       ? undefined
-      : `gave a value that is no ${isRange ? 'distance' : 'number'}`;
+      : `gave a value that is no ${!isRange ? 'number' : target.kind === 'count' ? 'count' : 'distance'}`;
   }
 }

@@ -1,3 +1,5 @@
+import { FitReader } from '../../../src/answers/statistics.ts';
+import type { Agent } from '../../../src/runtime/agent.ts';
 import { airtimeOf, answerOf, countersOf, newsIn, REFUSALS } from '../../node/agent-state.ts';
 import { HEARTBEAT_S, type NodeState } from '../../node/node-state.ts';
 import type { Mote } from '../mote.ts';
@@ -15,10 +17,30 @@ export interface ImageState extends NodeState {
   restartCause?: string;
 }
 
+/** What `statistics` and `offsets` add to the state. */
+class FitLog {
+  private readonly reader: FitReader;
+  private offset: number | undefined;
+  private iterations = -1;
+
+  constructor({ plan }: Settings) {
+    this.reader = new FitReader(plan.problem);
+  }
+
+  state({ standing, problem }: Agent): Pick<NodeState, 'statistics' | 'offset'> {
+    if (!standing.isAnswered) return {};
+    // It takes passes over the rows, so it is worked out at most once a round.
+    if (standing.iterations !== this.iterations) this.offset = this.reader.offsetOf(problem.cost, standing.x);
+    this.iterations = standing.iterations;
+    return { statistics: this.reader.statisticsOf(standing.figures), offset: this.offset };
+  }
+}
+
 /** Writes the state to the log when it changes, but not too often, and at every heartbeat. */
 export class StateLog {
   wakeAt = 0;
   private readonly bornAt: number;
+  private readonly fit: FitLog | undefined;
   private lookAt = 0;
   private heartbeatAt = 0;
   private gapMs = GAP_MS_MIN;
@@ -31,6 +53,9 @@ export class StateLog {
     private readonly sampler: PinSampler | undefined,
   ) {
     this.bornAt = port.now();
+    const { cost } = settings.plan.problem;
+    this.fit =
+      cost.kind === 'fit' && (cost.hasStatistics || cost.hasOffsets) ? new FitLog(settings) : undefined;
   }
 
   /** Called after anything that may have changed the state. */
@@ -60,6 +85,7 @@ export class StateLog {
       ...answerOf(agent),
       solver: plan.solver.name,
       variables,
+      ...this.fit?.state(agent),
       roster: plan.links.fleetSize,
       parent: neighbourIds[neighbours.findIndex(({ index }) => index === parent)] ?? null,
       neighbours: neighbours.map(({ open, loss, roundTripMs, trouble }, i) => ({

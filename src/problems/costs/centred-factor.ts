@@ -43,4 +43,11 @@ export class CentredFactor {
     this.total = 0;
     this.shift.fill(0);
   }
+
+  /** Leaves the factor that of the rows' scatter, writes their mean, and is ready for the next. */
+  finishWithoutMean(mean: Vector): void {
+    for (let j = 0; j < mean.length; j++) mean[j] = this.origin[j] + this.shift[j];
+    this.total = 0;
+    this.shift.fill(0);
+  }
 }

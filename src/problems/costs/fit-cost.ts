@@ -7,15 +7,17 @@ import type { Loss, LossKind } from '../losses/loss.ts';
 import type { FactoredCost } from '../problem.ts';
 import type { FitPlan } from '../problem-plan.ts';
 import { DenseStore, type RowStore } from '../rows/row-store.ts';
+import { WeightedRows } from '../rows/weighted-rows.ts';
 import { CentredFactor } from './centred-factor.ts';
 import { Gram } from './gram.ts';
 
-const BLOCK_ROWS = 64;
+export const BLOCK_ROWS = 64;
 /** Up to this many variables the curvature's range is exact; beyond, it comes from power iteration. */
 const EXACT_RANGE_MAX = 32;
 const GRAM_VARIABLES_MAX = 64;
 /** No solver factors the curvature of a wider fit. */
 const FACTORED_VARIABLES_MAX = 2000;
+const CURVATURE_MAX = 1e100;
 const POWER_STEPS = 40;
 /** Power iteration approaches the largest eigenvalue from below. */
 const POWER_MARGIN = 1.1;
@@ -31,9 +33,10 @@ export class FitCost implements FactoredCost {
   /** How many variables, from the first, `l2` weighs on. */
   readonly penalised: number;
   evaluations = 0;
+  /** One number for each of up to `BLOCK_ROWS` rows. */
+  readonly block: Vector;
+  protected readonly centred: CentredFactor | undefined;
   private readonly gram: Gram | undefined;
-  private readonly centred: CentredFactor | undefined;
-  private readonly block: Vector;
   private readonly row: Vector;
   private readonly scratch: Vector;
 
@@ -45,7 +48,7 @@ export class FitCost implements FactoredCost {
     const dimension = rows.width + (plan.intercept ? 1 : 0);
     this.kind = LOSSES[plan.loss];
     this.quadratic = this.kind.isQuadratic === true;
-    this.loss = this.kind.create(plan);
+    this.loss = this.weighted(this.kind.create(plan));
     this.l2 = plan.l2;
     this.intercept = plan.intercept;
     this.penalised = this.kind.needsRidge ? dimension : rows.width;
@@ -56,6 +59,28 @@ export class FitCost implements FactoredCost {
     this.block = arena.floats(Math.min(BLOCK_ROWS, rows.capacity));
     this.row = arena.floats(dimension);
     this.scratch = arena.floats(dimension <= EXACT_RANGE_MAX ? triangleLength(dimension) : dimension);
+  }
+
+  /** The least that the rows could cost, if each had a score of its own. */
+  get floor(): number {
+    const { rows, block, kind } = this;
+    let sum = 0;
+    for (let i = 0; kind.leastOf && i < rows.count; i++) {
+      this.weightsInto(block, i, i + 1);
+      sum += block[0] * kind.leastOf(rows.targets[i]);
+    }
+    return sum;
+  }
+
+  /** The loss as these rows pay it. Call it only at the start. */
+  weighted(loss: Loss): Loss {
+    return this.rows instanceof WeightedRows ? this.rows.weighted(loss) : loss;
+  }
+
+  /** Writes the weights of the rows `from` up to `to`. */
+  weightsInto(block: Vector, from: number, to: number): void {
+    block.fill(1, 0, to - from);
+    if (this.rows instanceof WeightedRows) this.rows.weigh(block, from, to);
   }
 
   evaluate(gradient: Vector, x: Vector): number {
@@ -91,7 +116,7 @@ export class FitCost implements FactoredCost {
       loss.toCurvatures(block, rows.targets, from, to);
       this.foldBlock(factor, from, to, this.centred);
     }
-    this.centred?.finish(factor, this.row);
+    this.finishFactor(factor);
   }
 
   curvatureInto(triangle: Vector, x: Vector, damping: number): void {
@@ -104,7 +129,8 @@ export class FitCost implements FactoredCost {
     const dimension = this.row.length;
     if (dimension <= EXACT_RANGE_MAX) {
       this.startFactor(scratch);
-      block.fill(this.loss.curvatureMax);
+      // A factor of infinities would be no number at all.
+      block.fill(Math.min(this.loss.curvatureMax, CURVATURE_MAX));
       for (let from = 0; from < rows.count; from += BLOCK_ROWS) {
         this.foldBlock(scratch, from, Math.min(from + BLOCK_ROWS, rows.count));
       }
@@ -120,9 +146,14 @@ export class FitCost implements FactoredCost {
 
   /** Writes the sum of squares of each column, the intercept's too. */
   squaresInto(squares: Vector): void {
+    const { rows, block } = this;
     squares.fill(0);
-    this.rows.addSquares(squares);
-    if (this.intercept) squares[this.rows.width] = this.rows.count;
+    rows.addSquares(squares);
+    for (let from = 0; this.intercept && from < rows.count; from += BLOCK_ROWS) {
+      const to = Math.min(from + BLOCK_ROWS, rows.count);
+      this.weightsInto(block, from, to);
+      for (let i = 0; i < to - from; i++) squares[rows.width] += block[i];
+    }
   }
 
   private startSweep(gradient: Vector, x: Vector): void {
@@ -157,8 +188,8 @@ export class FitCost implements FactoredCost {
     }
   }
 
-  /** Like `score`, but leaves what the loss is a function of. */
-  private argumentsAt(from: number, x: Vector, low?: Vector): number {
+  /** Fills the block that starts at `from` with what the loss is a function of, and returns where it ends. */
+  argumentsAt(from: number, x: Vector, low?: Vector): number {
     const { block, rows } = this;
     const isResidual = this.kind.target === 'number';
     if (low) {
@@ -173,12 +204,16 @@ export class FitCost implements FactoredCost {
   }
 
   /** With the intercept's 1. */
-  private rowAt(index: number): Vector {
+  rowAt(index: number): Vector {
     const { row, rows } = this;
     row.fill(0);
     rows.rowInto(row, index);
     if (this.intercept) row[rows.width] = 1;
     return row;
+  }
+
+  protected finishFactor(factor: Vector): void {
+    this.centred?.finish(factor, this.row);
   }
 
   /** Scores the block that starts at `from`, and returns where it ends. */
@@ -238,6 +273,7 @@ export class FitCost implements FactoredCost {
         this.addBlock(image, from, this.score(from, direction));
       }
     }
-    return Math.min(trace, POWER_MARGIN * norm(image));
+    // The trace of weighted rows bounds another matrix.
+    return Math.min(rows instanceof WeightedRows ? Infinity : trace, POWER_MARGIN * norm(image));
   }
 }

@@ -1,5 +1,6 @@
+import type { Arena } from '../../math/arena.ts';
 import { rowBase, triangleLength } from '../../math/triangle.ts';
-import type { Vector } from '../../math/vector.ts';
+import { norm, type Vector } from '../../math/vector.ts';
 import type { Cost } from '../problem.ts';
 import type { LocatePlan } from '../problem-plan.ts';
 import type { DenseStore } from '../rows/row-store.ts';
@@ -11,6 +12,10 @@ const DISTANCE_MIN = 1e-100;
 export class LocateCost implements Cost {
   readonly quadratic = false;
   evaluations = 0;
+  /** The length of a unit of each variable, at the row last measured. */
+  protected readonly units: Vector;
+  /** From that row's anchor to x, as lengths. */
+  private readonly ray: Vector;
   private readonly sharpness: number;
   private readonly epsilon: number;
   /** Of the row last measured. */
@@ -18,9 +23,12 @@ export class LocateCost implements Cost {
   private value = 0;
 
   constructor(
+    arena: Arena,
     plan: LocatePlan,
     readonly rows: DenseStore,
   ) {
+    this.units = arena.floats(rows.width).fill(1);
+    this.ray = arena.floats(rows.width);
     this.sharpness = plan.sharpness;
     this.epsilon = plan.epsilon;
   }
@@ -31,7 +39,8 @@ export class LocateCost implements Cost {
   }
 
   gradientInto(gradient: Vector, x: Vector): void {
-    const { count, width, values, targets } = this.rows;
+    const { ray, units } = this;
+    const { count, width, targets } = this.rows;
     this.evaluations++;
     this.value = 0;
     for (let j = 0; j < width; j++) gradient[j] = 0;
@@ -41,13 +50,14 @@ export class LocateCost implements Cost {
       const odds = Math.exp(-Math.abs(beyond));
       this.value += (Math.max(0, beyond) + Math.log1p(odds)) / this.sharpness;
       const pull = (beyond > 0 ? 1 : odds) / (1 + odds) / this.distance;
-      for (let j = 0; j < width; j++) gradient[j] += pull * (x[j] - values[i * width + j]);
+      for (let j = 0; j < width; j++) gradient[j] += pull * ray[j] * units[j];
     }
   }
 
   /** Full damping gives a distance the same curvature along its ray as across, as Weiszfeld's method does. */
   curvatureInto(triangle: Vector, x: Vector, damping: number): void {
-    const { count, width, values, targets } = this.rows;
+    const { ray, units } = this;
+    const { count, width, targets } = this.rows;
     triangle.fill(0, 0, triangleLength(width));
     for (let i = 0; i < count; i++) {
       this.measure(i, x);
@@ -58,9 +68,9 @@ export class LocateCost implements Cost {
       const along = (this.sharpness * odds) / ((1 + odds) * (1 + odds)) - (1 - damping) * across;
       for (let j = 0; j < width; j++) {
         const base = rowBase(width, j);
-        const weight = (along * (x[j] - values[i * width + j])) / (distance * distance);
-        triangle[base + j] += across;
-        for (let k = j; k < width; k++) triangle[base + k] += weight * (x[k] - values[i * width + k]);
+        const weight = (along * ray[j] * units[j]) / (distance * distance);
+        triangle[base + j] += across * units[j] * units[j];
+        for (let k = j; k < width; k++) triangle[base + k] += weight * ray[k] * units[k];
       }
     }
   }
@@ -81,10 +91,19 @@ export class LocateCost implements Cost {
     }
   }
 
-  private measure(row: number, x: Vector): void {
+  /** The distance from a row's anchor to x. It is for hosts, since a double that crosses a call may allocate. */
+  distanceTo(row: number, x: Vector): number {
+    this.measure(row, x);
+    return norm(this.ray);
+  }
+
+  protected measure(row: number, x: Vector): void {
     const { width, values } = this.rows;
     let squares = this.epsilon * this.epsilon;
-    for (let j = 0; j < width; j++) squares += (x[j] - values[row * width + j]) ** 2;
+    for (let j = 0; j < width; j++) {
+      this.ray[j] = (x[j] - values[row * width + j]) * this.units[j];
+      squares += this.ray[j] ** 2;
+    }
     this.distance = Math.max(Math.sqrt(squares), DISTANCE_MIN);
   }
 }

@@ -33,4 +33,10 @@ class Logistic extends Loss {
 }
 
 /** A row on the wrong side costs log 2 at least. */
-export const logistic: LossKind = { target: 'label', separatedBelow: 0.69, create: () => new Logistic() };
+export const logistic: LossKind = {
+  target: 'label',
+  separatedBelow: 0.69,
+  isLikelihood: true,
+  meanOf: (score) => 1 / (1 + Math.exp(-score)),
+  create: () => new Logistic(),
+};

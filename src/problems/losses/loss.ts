@@ -7,12 +7,13 @@ export const SLOPE_SHARE = 1e-3;
 export interface LossParameters {
   delta: number;
   smoothing: number;
+  level?: number;
 }
 
 /** What the rest of the product may know of a loss. Each file of this folder exports one. */
 export interface LossKind {
-  /** Labels are −1 or 1. */
-  readonly target: 'number' | 'label';
+  /** Labels are −1 or 1, and a count is not negative. */
+  readonly target: 'number' | 'label' | 'count';
   /** The one key that it reads. */
   readonly parameter?: keyof LossParameters;
   readonly isQuadratic?: boolean;
@@ -22,6 +23,14 @@ export interface LossKind {
   readonly needsRidge?: boolean;
   /** It flattens out and has no minimum. A sum below this leaves no row on the wrong side. */
   readonly separatedBelow?: number;
+  /** No step is short enough for a gradient method everywhere. */
+  readonly isUnboundedlyCurved?: boolean;
+  /** It is minus a log-likelihood, so a row's curvature is the variance of its slope, up to the residuals' scale. */
+  readonly isLikelihood?: boolean;
+  /** The target's expected value at a score, where that is not the score. For labels, the chance of a positive one. */
+  meanOf?(score: number): number;
+  /** The least that a row with this target can cost, where that is not 0. */
+  leastOf?(target: number): number;
   create(parameters: LossParameters): Loss;
 }
 

@@ -19,4 +19,9 @@ class Squared extends Loss {
   }
 }
 
-export const squared: LossKind = { target: 'number', isQuadratic: true, create: () => new Squared() };
+export const squared: LossKind = {
+  target: 'number',
+  isQuadratic: true,
+  isLikelihood: true,
+  create: () => new Squared(),
+};

@@ -80,6 +80,7 @@ export class TreeSums {
     this.plan = plan;
     this.problem = problem;
     this.standing = standing;
+    if (rule.figuresLength) standing.figures = arena.floats(rule.figuresLength);
     this.down = new Message(arena, rule.requestLengthMax);
     this.up = new Message(arena, rule.reportLengthMax);
   }
@@ -96,7 +97,7 @@ export class TreeSums {
     const extraLength = payload.length - this.problem.dimension;
     if (from.role !== PARENT || extraLength < 0 || payload.length > this.down.values.length) return false;
     if (type === REQUEST) this.takeRequest(now, header, payload);
-    else if (extraLength > NAMED_MAX && !this.rule.takeAnswer) return false;
+    else if (extraLength > NAMED_MAX && !this.rule.takeAnswer && !this.rule.figuresLength) return false;
     else this.takeVerdict(now, header, payload);
     return true;
   }

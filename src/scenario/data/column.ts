@@ -1,6 +1,20 @@
 import type { Place } from '../place.ts';
 import type { ColumnRule } from './column-rule.ts';
 
+export const DATE_ORDERS = ['day-first', 'month-first'] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
+/** What a column is read for, should it hold dates. */
+export interface DateUse {
+  /** It is a feature, or a factor of one. */
+  isValue: boolean;
+  /** It feeds `daily`, and so must hold dates. */
+  isClock: boolean;
+  order?: DateOrder;
+  /** Where it is known: the feature is Unix time made from written dates, and not a column's own numbers. */
+  isWritten?: boolean;
+}
+
 /** A column that a scenario asks of a table. */
 export interface Column {
   name: string;
@@ -14,6 +28,7 @@ export interface Column {
   holds?(word: string): boolean;
   /** For a column of readings: which of its values are none. */
   rule?: ColumnRule;
+  date?: DateUse;
   /** What to do when most cells cannot be read. */
   advice?: string;
 }

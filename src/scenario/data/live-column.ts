@@ -3,6 +3,7 @@ import { quote } from '../wording.ts';
 import { type ColumnRule, emptySpan, isCodeLike, rejectionOf, standsFar, widenSpan } from './column-rule.ts';
 import { farFrom, isVouchedFor } from './far-values.ts';
 import { labelValue } from './labels.ts';
+import { LiveDates } from './live-dates.ts';
 import { type TargetRule, targetOf } from './target.ts';
 import { cellOf, loneNumber, loneQuantity, truthOf } from './text/cell.ts';
 
@@ -30,22 +31,36 @@ export class LiveColumn {
   /** The readings since the last one that had a far value among the recent. */
   private calmReadings = RECENT_MAX;
   private readonly labels: number[] = [];
+  private readonly dates: LiveDates | undefined;
   private unit = '';
   /** Whether the column has held a number that no switch gives. */
   private hasMeasured = false;
 
-  constructor({ columns, rules, target }: Samples, index: number, options: LiveColumnOptions) {
+  constructor(
+    { columns, rules, target, design }: Pick<Samples, 'columns' | 'rules' | 'target' | 'design'>,
+    index: number,
+    options: LiveColumnOptions,
+  ) {
     this.name = columns[index];
     this.rule = rules[index];
     this.target = index === columns.length - 1 ? target : undefined;
     this.options = options;
+    const use = design?.dates[index];
+    this.dates = use && new LiveDates(use);
+  }
+
+  /** The seconds that the clock showed, if the last sound reading was a date. */
+  get clock(): number {
+    return this.dates?.clock ?? Number.NaN;
   }
 
   /** The row's entry, or why there is none. That continues a sentence about the source, and quotes no real reading. */
   read(reading: unknown): number | string {
     if ((reading ?? '') === '') return 'gave no value';
     if (!['number', 'string', 'boolean'].includes(typeof reading)) return NOT_A_NUMBER;
-    const number = typeof reading === 'string' ? this.numberIn(reading) : Number(reading);
+    const number =
+      this.dates?.read(reading as string) ??
+      (typeof reading === 'string' ? this.numberIn(reading) : Number(reading));
     if (typeof number === 'string') return number;
     const isSwitch =
       typeof reading === 'boolean' || (typeof reading === 'string' && truthOf(cellOf(reading)) !== undefined);
@@ -106,6 +121,7 @@ export class LiveColumn {
   private entryOf(value: number | string): number | string {
     const { target, labels } = this;
     const entry = target ? targetOf(target, value) : Number(value);
+    if (Number.isNaN(entry) && target?.kind === 'count') return 'gave a negative count';
     if (Number.isNaN(entry))
       return target?.kind === 'label' ? 'gave a value that is no label' : 'gave a value that is no distance';
     if (target?.kind !== 'label' || target.positive !== undefined) return entry;

@@ -1,9 +1,11 @@
+import { InputError } from '../input-error.ts';
 import { LIMITS } from '../limits.ts';
 import type { Loading } from '../loading.ts';
 import type { Place } from '../place.ts';
 import { counted, listed, quote } from '../wording.ts';
 import type { Column } from './column.ts';
 import { NumberReader, WordReader } from './column-readers.ts';
+import { DateReader } from './date-reader.ts';
 import { PLAIN_RULE } from './error-codes.ts';
 import { RowCollector } from './row-collector.ts';
 import { screenColumn } from './screen-column.ts';
@@ -45,8 +47,8 @@ function headOf(lines: Iterable<Line>): Line[] {
 }
 
 /** A label that is a word gives NaN, which no rule rejects. */
-function numbersOf(reader: NumberReader | WordReader): Float64Array {
-  if (reader instanceof NumberReader) return reader.values.view();
+function numbersOf(reader: NumberReader | WordReader | DateReader): Float64Array {
+  if (!(reader instanceof WordReader)) return reader.values.view();
   const numbers = reader.words.map(loneNumber);
   return Float64Array.from(reader.values.view(), (word) => numbers[word]);
 }
@@ -91,6 +93,7 @@ function describe(file: TextFile, header: Header, layout: Layout, collector: Row
     return [
       found !== name && `${quote(name)} is ${quote(found)}`,
       unit !== '' && `${quote(name)} is in ${quote(unit)}`,
+      reader instanceof DateReader && `${quote(name)} holds dates`,
     ];
   });
   return [
@@ -101,6 +104,25 @@ function describe(file: TextFile, header: Header, layout: Layout, collector: Row
     skipped.length > 0 && `skipped ${listed(skipped)}`,
     ...columns,
   ].filter((phrase) => phrase !== false);
+}
+
+/** Tells whether a table has a column, beside those that it is known to have. The file is opened on the first question. */
+export function columnFinder({ path, place, columns }: TableRequest): (name: string) => boolean {
+  let opened: { file: TextFile; head: Line[] } | undefined;
+  return (name) => {
+    if (!opened) {
+      const file = new TextFile(path, LIMITS.dataBytes, place);
+      opened = { file, head: headOf(file.lines()) };
+    }
+    try {
+      const { matches } = findHeader(opened.head, [...columns, { name, place }], opened.file);
+      return matches.every((match) => match.length > 0);
+    } catch (error) {
+      // A table with no header names nothing.
+      if (error instanceof InputError) return false;
+      throw error;
+    }
+  };
 }
 
 /** Reads some columns of a table, however it was saved, and tells `loading` how and what was left out. */
@@ -137,6 +159,10 @@ export function readTable(
   const { decimalCommas, guesses } = settleDecimalMarks(numbers, layout.delimiter, (row, message) =>
     file.error(lines[row], message),
   );
+  for (const reader of readers) {
+    if (reader instanceof DateReader)
+      reader.settle((row, message) => file.error(lines[row] ?? lines.at(-1), message));
+  }
   const dropped = findFalseRows(collector, numbers);
   const kept = <List extends Float64Array | Int32Array>(list: List): List => withoutRows(list, dropped);
   const table = new Table(
@@ -144,6 +170,8 @@ export function readTable(
     readers.map((reader) => ({
       values: kept(reader.values.view()),
       words: reader instanceof WordReader ? reader.words : undefined,
+      isDated: reader instanceof DateReader && !reader.isCounted,
+      clocks: reader instanceof DateReader ? kept(reader.clocks.view()) : undefined,
     })),
     kept(lines.slice()),
   );

@@ -1,6 +1,7 @@
 import { quote } from '../wording.ts';
 import { type Column, matchColumns } from './column.ts';
 import { NumberReader, WordReader } from './column-readers.ts';
+import { DATE_ADVICE, DateReader, dateIn } from './date-reader.ts';
 import { Omissions } from './omissions.ts';
 import { LineEndings } from './suspect-rows.ts';
 import { cellOf, isMissing, readNumber } from './text/cell.ts';
@@ -14,7 +15,7 @@ const UNIT_ROWS_MAX = 4;
 
 /** Sorts the records under a header into rows, rows to leave out, and lines that are no rows at all. */
 export class RowCollector {
-  readonly readers: (NumberReader | WordReader)[];
+  readonly readers: (NumberReader | WordReader | DateReader)[];
   readonly lines = new NumberList(Int32Array);
   readonly omissions: Omissions;
   readonly skipped = { units: 0, headers: 0, comments: 0 };
@@ -37,14 +38,11 @@ export class RowCollector {
     this.omissions = new Omissions(file);
     this.places = placesOf(header, columns, file);
     this.names = header.names;
-    this.readers = columns.map((column, i) =>
-      column.holds
-        ? new WordReader(column)
-        : new NumberReader(
-            column,
-            layout.sample.map((cells) => cells[this.places[i]] ?? ''),
-          ),
-    );
+    this.readers = columns.map((column, i) => {
+      if (column.holds) return new WordReader(column);
+      const sample = layout.sample.map((cells) => cells[this.places[i]] ?? '');
+      return DateReader.for(column, sample) ?? new NumberReader(column, sample);
+    });
   }
 
   add(record: TableRecord): void {
@@ -86,7 +84,7 @@ export class RowCollector {
     }
     const leaveOut = (): void =>
       fits
-        ? this.leaveOut(record.number, this.columns[taken], cellOf(fields[places[taken]] ?? ''))
+        ? this.leaveOut(record.number, taken, cellOf(fields[places[taken]] ?? ''))
         : this.leaveOutMisfit(record.number, fields.length);
     if (this.takeUnits(fields)) {
       this.firstUnits ??= leaveOut;
@@ -111,15 +109,18 @@ export class RowCollector {
     this.omissions.addUnread(line, reason, ` (${count} under ${this.names.length} names)`);
   }
 
-  private leaveOut(line: number, { name, holds, advice }: Column, cell: string): void {
+  private leaveOut(line: number, column: number, cell: string): void {
+    const { name, holds, advice } = this.columns[column];
+    const reader = this.readers[column];
+    const isDate = reader instanceof DateReader && !(reader.isCounted && dateIn(cell, { isValue: true }));
     const example = cell === '' ? '' : ` (${quote(cell)})`;
     if (isMissing(cell)) this.omissions.add(line, `for a missing ${quote(name)}`, example);
     else
       this.omissions.addUnread(
         line,
-        `because ${quote(name)} is not a ${holds ? 'label' : 'number'}`,
+        `because ${quote(name)} is not a ${holds ? 'label' : isDate ? 'date' : 'number'}`,
         example,
-        advice,
+        isDate ? DATE_ADVICE : advice,
       );
   }
 

@@ -6,6 +6,10 @@ export interface TableColumn {
   values: Float64Array | Int32Array;
   /** For ids and labels: the words that the values stand for. */
   words?: string[];
+  /** For dates: the seconds that the clock showed. */
+  clocks?: Float64Array;
+  /** The values are Unix time, made from written dates. */
+  isDated?: boolean;
 }
 
 /** The usable rows of a table, in the columns that were asked for. */
@@ -22,6 +26,14 @@ export class Table {
 
   number(row: number, column: number): number {
     return this.columns[column].values[row];
+  }
+
+  isDated(column: number): boolean {
+    return this.columns[column].isDated === true;
+  }
+
+  clock(row: number, column: number): number {
+    return this.columns[column].clocks?.[row] ?? Number.NaN;
   }
 
   word(row: number, column: number): string {

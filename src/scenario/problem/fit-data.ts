@@ -1,10 +1,13 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
+import type { LossKind } from '../../problems/losses/loss.ts';
 import type { DenseRows, Rows, SparseRows } from '../../problems/problem-plan.ts';
+import type { Column } from '../data/column.ts';
 import { labelValue, sideOf } from '../data/labels.ts';
 import { readLibsvm } from '../data/libsvm.ts';
-import { readTable } from '../data/read-table.ts';
+import { columnFinder, readTable } from '../data/read-table.ts';
 import { pickRows, withWidth } from '../data/rows.ts';
 import type { TargetRule } from '../data/target.ts';
+import { type Design, designOf } from '../fit/design.ts';
 import type { Place } from '../place.ts';
 import type { ProblemOf } from '../schema/problem-schema.ts';
 import { grouped, nearest, quote } from '../wording.ts';
@@ -12,13 +15,15 @@ import { withRules } from './column-rules.ts';
 import { dealRows, isPerNode, pathFor } from './deal-rows.ts';
 import type { Fleet, FleetProblem } from './fleet-problem.ts';
 import { LabelCensus } from './label-census.ts';
-import { dealCostRows, numberColumns, type RowShape, rowsOf } from './table-rows.ts';
+import { dealCostRows, type RowShape, rowsOf } from './table-rows.ts';
 
-/** A `fit` section, and whether its targets are labels. */
-type Fit = ProblemOf<'fit'> & { labelled: boolean };
+/** A `fit` section, and what its loss takes for a target. */
+type Fit = ProblemOf<'fit'> & { takes: LossKind['target'] };
 
 interface FitData extends Pick<FleetProblem, 'test' | 'live'> {
   features: string[];
+  /** The columns that were read as written dates, if any row was read. */
+  dated?: string[];
   held: Rows[];
   /** All the rows read, whether held from the start or replayed. */
   dealt: Rows[];
@@ -61,14 +66,82 @@ function labelShape(
   };
 }
 
+function negativeCount(count: number): string {
+  return `the count ${count} is negative, and the poisson loss takes counts.`;
+}
+
+function targetShape(fit: Fit, name: string, place: Place, fleet: Fleet): Omit<RowShape, 'values'> {
+  if (fit.takes === 'label') return labelShape(fit, name, place, fleet);
+  if (fit.takes === 'number') return { target: { name, place } };
+  return {
+    target: { name, place },
+    targetsOf: (table, column) =>
+      new Float64Array(table.count).map((_, row) => {
+        const count = table.number(row, column);
+        if (count >= 0) return count;
+        throw table.error(
+          row,
+          `in ${quote(name)}, ${negativeCount(count)} To leave such rows out, give a range in problem.valid.`,
+        );
+      }),
+  };
+}
+
+/** A name is a column's if the scenario gives it a source or a range, or if the data has it. */
+function designFor(fit: Fit, features: string[], target: string, place: Place, fleet: Fleet): Design {
+  const { data, weight, dateOrder, valid } = fit;
+  const nodes =
+    fleet.only === undefined && isPerNode(data ?? '') ? [...fleet.roster.ids.keys()] : [fleet.only ?? 0];
+  const path = nodes
+    .map((node) => data && pathFor(node, data, fleet))
+    .find((path) => path && statSync(path, { throwIfNoEntry: false })?.size);
+  const isInFile =
+    path && columnFinder({ path, place: place.at('data'), columns: [{ name: target, place }] });
+  return designOf(
+    { features, weight, dateOrder },
+    (name) => valid.has(name) || fleet.sourced?.includes(name) || (isInFile ? isInFile(name) : false),
+  );
+}
+
+/** Each column is blamed on the first feature that needs it. */
+function columnsOf({ keys, columns, dates, names, terms }: Design, place: Place): Column[] {
+  const blamed = new Map<number, number>();
+  for (let j = 0, feature = 0; j < names.length; j++) {
+    for (const { column } of terms[j]) if (!blamed.has(column)) blamed.set(column, feature);
+    if (names[j] !== `${keys.features[feature]}.sin`) feature++;
+  }
+  return columns.map((name, i) => {
+    const feature = blamed.get(i);
+    return {
+      name,
+      date: dates[i],
+      place: feature === undefined ? place.at('weight') : place.at('features', feature),
+    };
+  });
+}
+
 function fromTable(fit: Fit, features: string[], target: string, place: Place, fleet: Fleet): FitData {
-  if (features.includes(target))
+  place.at('features').requireDistinct(features);
+  const design = designFor(fit, features, target, place, fleet);
+  if (target === fit.weight) throw place.at('weight').error('the target cannot be the weight.');
+  if (design.columns.includes(target))
     throw place.at('target').error(`${quote(target)} is also one of the features.`);
+  let dated: string[] | undefined;
   const plain: RowShape = {
-    values: numberColumns(features, place.at('features')),
-    ...(fit.labelled
-      ? labelShape(fit, target, place.at('target'), fleet)
-      : { target: { name: target, place: place.at('target') } }),
+    values: columnsOf(design, place),
+    design,
+    inspect(table) {
+      if (table.count === 0) return;
+      const own = design.columns.filter((_, j) => design.dates[j]?.isValue && table.isDated(j));
+      const odd = dated && [...own, ...dated].find((name) => own.includes(name) !== dated?.includes(name));
+      if (odd)
+        throw table.error(
+          0,
+          `${quote(odd)} holds dates in one file and numbers in another. Write it alike in all.`,
+        );
+      dated = own;
+    },
+    ...targetShape(fit, target, place.at('target'), fleet),
   };
   const { shape, rules } = withRules(plain, fit.valid, place, fleet);
   const { held, dealt } = dealCostRows(fit, shape, place, fleet);
@@ -81,13 +154,15 @@ function fromTable(fit: Fit, features: string[], target: string, place: Place, f
     return rowsOf(readTable(request, fleet.loading), shape);
   };
   const test = fit.test === undefined || fleet.only !== undefined ? undefined : readTest(fit.test);
-  const rule: TargetRule = fit.labelled ? { kind: 'label', positive: fit.positive } : { kind: 'number' };
+  const rule: TargetRule =
+    fit.takes === 'label' ? { kind: 'label', positive: fit.positive } : { kind: fit.takes };
   return {
-    features,
+    features: design.names,
+    dated,
     held,
     dealt,
     test,
-    live: { columns: [...features, target], rules, target: rule, replay: dealt },
+    live: { columns: [...design.columns, target], design, rules, target: rule, replay: dealt },
   };
 }
 
@@ -95,15 +170,19 @@ function fromLibsvm(fit: Fit, place: Place, fleet: Fleet): FitData {
   const { data } = fit;
   const { roster, loading, only } = fleet;
   if (data === undefined) throw place.at('data').error('this key is required.');
-  if (fit.owner !== undefined)
-    throw place.at('owner').error('LIBSVM data has no columns. For a table, give "features" and "target".');
-  if (fit.valid.size > 0)
-    throw place.at('valid').error('LIBSVM data has no columns. For a table, give "features" and "target".');
+  const stray =
+    (['owner', 'weight', 'dateOrder'] as const).find((key) => fit[key] !== undefined) ??
+    (fit.valid.size > 0 && 'valid');
+  if (stray)
+    throw place.at(stray).error('LIBSVM data has no columns. For a table, give "features" and "target".');
+  const isLabelled = fit.takes === 'label';
   const census = new LabelCensus(place.at('data'));
   const read = (path: string, key: string, mayBeEmpty: boolean): SparseRows => {
     const rows = readLibsvm(path, { place: place.at(key), loading, mayBeEmpty });
-    if (fit.labelled && fit.positive === undefined) census.add(rows.targets);
-    if (fit.labelled) rows.targets = rows.targets.map((label) => sideOf(String(label), fit.positive));
+    if (isLabelled && fit.positive === undefined) census.add(rows.targets);
+    const negative = fit.takes === 'count' ? rows.targets.find((count) => count < 0) : undefined;
+    if (negative !== undefined) throw place.at(key).error(negativeCount(negative));
+    if (isLabelled) rows.targets = rows.targets.map((label) => sideOf(String(label), fit.positive));
     return rows;
   };
   const everyFile = fit.width === undefined && isPerNode(data);

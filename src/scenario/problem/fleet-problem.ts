@@ -1,5 +1,6 @@
 import type { ConstraintPlan, CostPlan, DenseRows, Rows } from '../../problems/problem-plan.ts';
 import type { SharePlan } from '../../runtime/lease/share-plan.ts';
+import type { Model } from '../fit/model.ts';
 import type { Loading } from '../loading.ts';
 import type { Roster } from '../network/roster.ts';
 import type { Signal } from '../outputs/plan-outputs.ts';
@@ -16,6 +17,8 @@ export interface Fleet {
   window?: number;
   /** The columns that a DS18B20 fills. */
   probes?: string[];
+  /** The columns to which `samples` gives a source. */
+  sourced?: string[];
   /** The scenario's `network.clockDrift`. */
   clockDrift?: number;
 }
@@ -29,6 +32,7 @@ export interface FleetProblem {
   constraints?: ConstraintPlan[];
   /** The parameters on which all nodes must agree, for the fingerprint. */
   agreed: unknown[];
+  model?: Model;
   test?: Rows;
   loop?: Loop;
   /** For each node, what its outputs can carry. */
@@ -37,5 +41,5 @@ export interface FleetProblem {
   shares?: SharePlan[];
   site?: Site;
   /** For a problem made of named columns, which live samples can fill. */
-  live?: Pick<Samples, 'columns' | 'rules' | 'target'> & { replay: DenseRows[] };
+  live?: Pick<Samples, 'columns' | 'rules' | 'target' | 'design'> & { replay: DenseRows[] };
 }

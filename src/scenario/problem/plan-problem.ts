@@ -8,6 +8,7 @@ import { planCustom } from './custom.ts';
 import { planFit } from './fit.ts';
 import type { Fleet, FleetProblem } from './fleet-problem.ts';
 import { planLocate } from './locate.ts';
+import { planQuadratic } from './quadratic.ts';
 import { nameVariables } from './variables.ts';
 
 function planKind(section: ProblemSection, place: Place, fleet: Fleet): FleetProblem | Promise<FleetProblem> {
@@ -16,6 +17,8 @@ function planKind(section: ProblemSection, place: Place, fleet: Fleet): FleetPro
       return planFit(section, place, fleet);
     case 'locate':
       return planLocate(section, place, fleet);
+    case 'quadratic':
+      return planQuadratic(section, place, fleet);
     case 'control':
       return planControl(section, place, fleet);
     case 'custom':

@@ -35,6 +35,11 @@ function sourceOf(entry: SourceEntry, place: Place): SampleSource {
     const stray = keys.find((key) => entry[key] !== undefined);
     if (stray) throw place.at(stray).error(`this key does not go with "${kind}".`);
   };
+  if (entry.clock !== undefined) {
+    refuse('clock', ['pin', 'device', 'topic', ...DEVICE_KEYS, ...TOPIC_KEYS]);
+    if (scale !== 1 || offset !== 0) throw place.error('a clock takes no "scale" or "offset".');
+    return { kind: 'clock', zone: entry.clock, scale, offset };
+  }
   if (topic !== undefined) {
     refuse('topic', ['pin', 'device', ...DEVICE_KEYS]);
     return { kind: 'topic', topic, field, maxAgeMs: maxAge && 1000 * maxAge, availability, scale, offset };
@@ -48,7 +53,7 @@ function sourceOf(entry: SourceEntry, place: Place): SampleSource {
     const address = entry.address === undefined ? undefined : addressOf(entry.address, place.at('address'));
     return { kind: 'device', device, controller, pin, pins, address, aref, read, scale, offset };
   }
-  if (pin === undefined) throw place.error('a source needs a "pin", a "device" or a "topic".');
+  if (pin === undefined) throw place.error('a source needs a "pin", a "device", a "topic" or a "clock".');
   refuse('pin', [...DEVICE_KEYS, ...TOPIC_KEYS]);
   return { kind: 'pin', pin, scale, offset };
 }
@@ -71,13 +76,14 @@ export function probeColumns(section: Pick<SamplesSection, 'columns'> | undefine
 }
 
 export function planSamples(
-  section: SamplesSection,
+  section: Omit<SamplesSection, 'predict'> & { predict?: boolean },
   { live }: Pick<FleetProblem, 'live'>,
   place: Place,
   loading: Loading,
 ): Samples {
   if (!live)
     throw place.error('live samples need a "locate" problem, or a "fit" with "features" and "target".');
+  if (section.predict && !live.design) throw place.at('predict').error('only a fit predicts.');
   const sources = new Map<string, SampleSource>();
   for (const [name, entry] of section.columns) {
     const here = place.at('columns', name);
@@ -86,6 +92,10 @@ export function planSamples(
         `the problem uses no column ${quote(name)}. ${suggest(name, live.columns, 'columns')}`,
       );
     const source = sourceOf(entry, here);
+    const use = live.design?.dates[live.columns.indexOf(name)];
+    if (source.kind === 'clock' && !use) throw here.error('only a feature can come from a clock.');
+    if (use?.isClock && (source.scale !== 1 || source.offset !== 0))
+      throw here.error('a column that feeds daily() takes no "scale" or "offset".');
     const doubt = doubtOf(source);
     if (doubt) loading.warnings.push(here.says(doubt));
     sources.set(name, source);
@@ -95,6 +105,7 @@ export function planSamples(
     window: section.window,
     baud: section.baud,
     sources,
+    ...(section.predict && { predicts: true }),
     ...live,
   };
 }

@@ -5,6 +5,7 @@ import { readTable } from '../data/read-table.ts';
 import { denseRows } from '../data/rows.ts';
 import type { Table } from '../data/table.ts';
 import { isMissing } from '../data/text/cell.ts';
+import { type Design, fillRow } from '../fit/design.ts';
 import type { Place } from '../place.ts';
 import { dealRows, type FileRows, pathFor } from './deal-rows.ts';
 import type { Fleet } from './fleet-problem.ts';
@@ -13,6 +14,10 @@ import type { Fleet } from './fleet-problem.ts';
 export interface RowShape {
   values: Column[];
   target: Column;
+  /** How those columns become a row, when they are not simply its entries. */
+  design?: Design;
+  /** Sees each table before its rows are made. */
+  inspect?(table: Table): void;
   /** The targets, when they are not simply the numbers in that column. */
   targetsOf?(table: Table, column: number): ArrayLike<number>;
 }
@@ -28,13 +33,40 @@ export function numberColumns(names: string[], place: Place): Column[] {
   return names.map((name, i) => ({ name, place: place.at(i) }));
 }
 
+function widthOf({ values, design }: RowShape): number {
+  return (design?.terms ?? values).length;
+}
+
+/** Gives a row from the table's first `count` columns, in a buffer that is reused, or says what is wrong with it. */
+export function entriesOf(
+  table: Table,
+  count: number,
+  design?: Design,
+): (row: number) => Float64Array | string {
+  const readings = new Float64Array(count);
+  const clocks = new Float64Array(count);
+  const entries = design ? new Float64Array(design.terms.length) : readings;
+  return (row) => {
+    for (let j = 0; j < count; j++) {
+      readings[j] = table.number(row, j);
+      clocks[j] = table.clock(row, j);
+    }
+    return (design && fillRow(entries, design, readings, clocks)) ?? entries;
+  };
+}
+
 export function rowsOf(table: Table, shape: RowShape): DenseRows {
-  const width = shape.values.length;
+  shape.inspect?.(table);
+  const width = widthOf(shape);
   const rows = denseRows(table.count, width);
-  const targets = shape.targetsOf?.(table, width);
+  const entries = entriesOf(table, shape.values.length, shape.design);
+  const targets = shape.targetsOf?.(table, shape.values.length);
   for (let row = 0; row < table.count; row++) {
-    for (let j = 0; j < width; j++) rows.values[row * width + j] = table.number(row, j);
-    rows.targets[row] = targets ? targets[row] : table.number(row, width);
+    const values = entries(row);
+    if (typeof values === 'string')
+      throw table.error(row, `${values}. To leave such rows out, give a range in problem.valid.`);
+    rows.values.set(values, row * width);
+    rows.targets[row] = targets ? targets[row] : table.number(row, shape.values.length);
   }
   return rows;
 }
@@ -48,7 +80,7 @@ export function dealTable(
   holders?: number[],
 ): DenseRows[] {
   const { roster, loading } = fleet;
-  const none = denseRows(0, shape.values.length);
+  const none = denseRows(0, widthOf(shape));
   if (data === undefined) return roster.ids.map(() => none);
   const holds = (id: string): boolean => !isMissing(id) || roster.find(id) !== undefined;
   const columns = [...shape.values, shape.target];

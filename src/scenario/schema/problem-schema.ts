@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { LOSSES, type LossName } from '../../problems/losses/by-name.ts';
+import { DATE_ORDERS } from '../data/column.ts';
 import { LIMITS } from '../limits.ts';
 import { shareKeys } from '../share/share-schema.ts';
 import { sourceKeys } from './source-schema.ts';
@@ -26,6 +27,7 @@ const matrix = oneOrMore(vector);
 const bound = numberWhere('a number', (value) => !Number.isNaN(value));
 const bounds = v.optional(v.lazy((input) => (Array.isArray(input) ? list(bound) : bound)));
 const nodes = v.optional(oneOrMore(word));
+const variables = v.lazy((input) => (Array.isArray(input) ? list(word) : whole(1, LIMITS.variables)));
 const owner = v.optional(word);
 const range = v.pipe(
   list(bound),
@@ -75,10 +77,15 @@ export const problemKinds = {
     target: v.optional(word),
     owner,
     valid,
+    statistics: v.optional(flag, false),
+    offsets: v.optional(flag, false),
+    weight: v.optional(word),
+    dateOrder: v.optional(choice(DATE_ORDERS)),
     intercept: v.optional(flag, true),
     l2: v.optional(nonNegative),
     delta: v.optional(positive),
     smoothing: v.optional(positive),
+    level: v.optional(numberWhere('a number above 0 and below 1', (value) => value > 0 && value < 1)),
     positive: v.optional(word),
     test: v.optional(word),
     width: v.optional(whole(1, LIMITS.variables)),
@@ -88,7 +95,10 @@ export const problemKinds = {
     data: v.optional(word),
     owner,
     valid,
-    position: list(word),
+    position: v.optional(list(word)),
+    latitude: v.optional(word),
+    longitude: v.optional(word),
+    altitude: v.optional(word),
     sharpness: v.optional(positive, 2),
     epsilon: v.optional(positive, 0.1),
     range: v.optional(word),
@@ -112,10 +122,12 @@ export const problemKinds = {
     terminal: orEmpty(list(section({ a: vector, b: finite, spread: v.optional(nonNegative, 0) })), []),
     ...anyKind,
   },
-  feasibility: {
-    variables: v.lazy((input) => (Array.isArray(input) ? list(word) : whole(1, LIMITS.variables))),
+  quadratic: {
+    variables,
+    costs: list(section({ nodes, P: v.optional(matrix), q: v.optional(vector), r: v.optional(finite, 0) })),
     ...anyKind,
   },
+  feasibility: { variables, ...anyKind },
   custom: { module: word, ...anyKind },
   share: { ...shareKeys, ...anyKind },
 };

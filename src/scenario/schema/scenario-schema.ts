@@ -113,6 +113,7 @@ const samplesKeys = {
   slack: v.optional(
     numberWhere('a share above 0 and at most 1, such as 0.01', (value) => value > 0 && value <= 1),
   ),
+  predict: v.optional(flag, false),
   ...sourceKeys,
 };
 

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import {
+  choice,
   finite,
   isMapping,
   list,
@@ -20,6 +21,7 @@ const source = section({
   device: v.optional(word),
   controller: v.optional(word),
   read: v.optional(word),
+  clock: v.optional(choice(['local', 'utc'])),
   topic: v.optional(word),
   field: v.optional(word),
   maxAge: v.optional(positive),

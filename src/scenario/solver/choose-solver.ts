@@ -30,10 +30,22 @@ function newtonLimitOfFirstRelease({ constrained, cost }: ProblemPlan): number {
   return !constrained && cost.kind === 'fit' && cost.l2 > 0 ? FEW_VARIABLES : SOME_VARIABLES;
 }
 
+/** What in the problem no other solver can do, if anything. */
+function newtonsOwn({ cost }: ProblemPlan): string | undefined {
+  // The others measure an error against the size of x, which for degrees is the size of the Earth.
+  if (cost.kind === 'locate' && cost.isGeographic) return 'latitude and longitude';
+  if (cost.kind !== 'fit') return undefined;
+  if (cost.hasOffsets || cost.hasStatistics) return cost.hasOffsets ? 'offsets' : 'statistics';
+  const { isKinked, needsRidge, isUnboundedlyCurved } = LOSSES[cost.loss];
+  if (isUnboundedlyCurved || (isKinked && !needsRidge)) return `the ${cost.loss} loss`;
+  return cost.isWeighted && isKinked ? `weights under the ${cost.loss} loss` : undefined;
+}
+
 /** Every device must choose alike, so this reads the scenario's keys and never the rows. */
 function newtonLimit(problem: ProblemPlan): number {
   const { constrained, cost } = problem;
-  if (constrained || cost.kind === 'control') return LIMITS.newtonVariables;
+  if (constrained || cost.kind === 'control' || cost.kind === 'quadratic' || newtonsOwn(problem))
+    return LIMITS.newtonVariables;
   // A table's columns are raw. Sparse rows are mostly counts of one scale, on which `lbfgs` does well.
   if (cost.kind !== 'fit' || cost.rows.layout === 'sparse') return newtonLimitOfFirstRelease(problem);
   // A quadratic sends its Hessian only once.
@@ -64,6 +76,8 @@ function formerChoice(problem: ProblemPlan): SolverName | undefined {
 
 export function chooseSolver(problem: ProblemPlan, graph: Graph): Choice {
   const { dimension } = problem;
+  const own = newtonsOwn(problem);
+  if (own) return { solver: 'newton', reason: `no other solver takes ${own}` };
   if (needsOneWayLinks(graph))
     return { solver: 'push', reason: 'two-way links alone do not connect the fleet' };
   if (!suitsNewton(problem)) return chooseForMany(problem);
@@ -75,11 +89,9 @@ export function chooseSolver(problem: ProblemPlan, graph: Graph): Choice {
 }
 
 /** Why the solver cannot honour the problem, if it cannot. */
-export function objectionTo(
-  solver: SolverName,
-  { dimension, constrained, cost }: ProblemPlan,
-  graph: Graph,
-): string | undefined {
+export function objectionTo(solver: SolverName, problem: ProblemPlan, graph: Graph): string | undefined {
+  const { dimension, constrained, cost } = problem;
+  if (solver !== 'newton' && newtonsOwn(problem)) return `does not take ${newtonsOwn(problem)}`;
   const loss = cost.kind === 'fit' ? cost.loss : undefined;
   if (SOLVER_NAMED[solver].sharesLimits) return 'solves only problem.kind: share';
   if (solver !== 'push' && needsOneWayLinks(graph))

@@ -16,6 +16,14 @@ export function planSlack(
         `only newton can tell when its answer is good enough, and this fleet runs ${solver}. Set "solver: newton", or leave this key out.`,
       );
   }
+  const summed = problem.kind === 'fit' && (['statistics', 'offsets'] as const).find((key) => problem[key]);
+  if (summed) {
+    throw place
+      .at('samples', 'slack')
+      .error(
+        `problem.${summed} needs a sum over the whole fleet for each answer, and would go stale while the fleet is silent. Leave one of the two keys out.`,
+      );
+  }
   const isCommon = problem.constraints.every(
     ({ kind, nodes }) => kind !== 'halfspaces' && nodes === undefined,
   );

@@ -41,8 +41,10 @@ export function settleSolver(
   const objection = objectionTo(choice.solver, problem, graph);
   if (objection === undefined) return choice;
   const suits = (solver: SolverName): boolean => objectionTo(solver, problem, graph) === undefined;
-  const able = [automatic.solver, 'newton' as const].find(suits) ?? 'grp';
-  throw place.error(`${choice.solver} ${objection}. Use ${able}.`);
+  const able = [automatic.solver, 'newton' as const, 'grp' as const].find(suits);
+  throw place.error(
+    `${choice.solver} ${objection}. ${able ? `Use ${able}.` : 'No other solver takes this problem.'}`,
+  );
 }
 
 export function warnOfUnusedKeys(
@@ -100,7 +102,8 @@ function defaultTolerance(solver: SolverName, { cost }: ProblemPlan): number {
   // Its end is set by its own keys, far short of any gap that would be worth a default.
   if (solver === 'epoch') return 0;
   if (!runsOnTree(solver)) return 1e-3;
-  return cost.kind === 'fit' && LOSSES[cost.loss].needsRidge ? 1e-4 : 1e-8;
+  const loss = cost.kind === 'fit' ? LOSSES[cost.loss] : undefined;
+  return loss?.needsRidge || loss?.isKinked ? 1e-4 : 1e-8;
 }
 
 export function planStop(

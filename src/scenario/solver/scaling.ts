@@ -32,7 +32,9 @@ export function badlyScaledFeatures(plans: ProblemPlan[]): number[] {
   const { intercept } = fits[0];
   const l2 = fits[0].l2 * fits.length;
   const count = parts.reduce((sum, rows) => sum + rows.count, 0);
-  const columns = Array.from({ length: parts[0].width }, (_, j) => momentsOf(parts, j));
+  const columns = Array.from({ length: plans[0].dimension - Number(intercept) }, (_, j) =>
+    momentsOf(parts, j),
+  );
   const steepest = columns.reduce((most, { squares }) => Math.max(most, squares), intercept ? count : 0);
   const flattest = columns.map(({ squares, scatter }) => {
     // A constant column leaves the answer undetermined, which slows nothing down.

@@ -129,7 +129,7 @@ export abstract class QuasiNewton extends GradientSums {
     // An intercept past every target: the value at 0 bounds them.
     const delta = cost.kind === 'fit' && fit.kind.parameter === 'delta' ? cost.delta : 0;
     const past = delta > 0 ? this.value / delta + 2 * delta : Math.sqrt(2 * this.value);
-    trial[trial.length - 1] = fit.kind.target === 'label' ? 1 : past || 1;
+    trial[trial.length - 1] = fit.kind.target === 'number' ? past || 1 : 1;
     return this.askFor(request, MEANS, trial);
   }
 

@@ -22,7 +22,7 @@ export function showsSeparation(
   model: LocalModel,
   isAtOrigin: boolean,
 ): boolean {
-  if (!traits.canSeparate || sums.value === 0) return false;
+  if (!traits.canSeparate || !traits.countsLabels || sums.value === 0) return false;
   if (traits.l2 === 0 && sums.value < (traits.fit?.separatedBelow ?? 0)) return true;
   // At 0, the intercept has slope −Σy/2 and curvature n/4, and these show if all labels are alike.
   const last = model.scales.length - 1;

@@ -11,6 +11,7 @@ import { hidesDirection, showsNoRows, showsSeparation } from './diagnoses.ts';
 import { Evaluation } from './evaluation.ts';
 import { IN_DOUBLES, IN_SINGLES, LEAST_SQUARES, LEFT_OUT, NewtonMessages } from './messages.ts';
 import { CuttingPlanes } from './qp/cutting-planes.ts';
+import type { LocalModel } from './qp/model.ts';
 import { SHORT_STEP, Stepper } from './stepper.ts';
 import { NewtonSums } from './sums.ts';
 import { decide, errorAfter, isStalled } from './termination.ts';
@@ -64,6 +65,8 @@ export class Newton implements TreeRule {
   isUnique = false;
   /** After a verdict: the answer's estimated error, as a share of its size. */
   error = Infinity;
+  /** How many directions no row sees. */
+  nullity = 0;
   private readonly node: NewtonSums;
   private readonly ties: Ties;
   private readonly damping = new Damping();
@@ -75,8 +78,6 @@ export class Newton implements TreeRule {
   private starts = 0;
   /** Steps since a warm start; −1 after any other. */
   private warmSteps = -1;
-  /** How many directions no row sees. */
-  private nullity = 0;
 
   constructor(
     arena: Arena,
@@ -103,8 +104,18 @@ export class Newton implements TreeRule {
     this.reportLengthMax = this.messages.reportLengthMax;
   }
 
+  /** After a verdict: whether a constraint has moved the answer. */
+  get hasActiveConstraint(): boolean {
+    return this.planes?.pool.hasActive() === true;
+  }
+
   get hasActiveBends(): boolean {
     return this.planes?.pool.hasActiveBends() === true;
+  }
+
+  /** Of the last curvature that the fleet reported. */
+  get model(): LocalModel {
+    return this.stepper.model;
   }
 
   report(report: Payload, request: Payload): void {
@@ -276,7 +287,7 @@ export class Newton implements TreeRule {
     return this.askAtBase(
       request,
       'cold',
-      fit?.target === 'number' && !fit.isQuadratic ? LEAST_SQUARES : IN_DOUBLES,
+      fit?.target === 'number' && !fit.isQuadratic && !fit.isKinked ? LEAST_SQUARES : IN_DOUBLES,
     );
   }
 

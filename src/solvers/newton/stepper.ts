@@ -123,9 +123,13 @@ export class Stepper {
     progress.isConstrained = planes !== undefined;
     progress.hasNewCuts = planes?.pool.hasNews === true;
     progress.canRefine = traits.fit !== undefined && sums.isExtended && !sums.isPrecise;
-    const isSpent = qp.decrement <= 1e-12 * Math.max(sums.value, 1);
+    const isSpent = qp.decrement <= 1e-12 * Math.max(Math.abs(sums.value), 1);
     progress.isFlattening =
-      traits.canSeparate && traits.l2 === 0 && isSpent && isLong && progress.ratio > 0.5;
+      traits.canSeparate &&
+      (traits.l2 === 0 || !traits.countsLabels) &&
+      isSpent &&
+      isLong &&
+      progress.ratio > 0.5;
     // A QP that fails again at a point that meets every constraint will never do better.
     if (outcome !== 'solved' && !progress.hasNewCuts) progress.noiseFloor = Infinity;
     if (progress.hasNewCuts) return;

@@ -4,6 +4,7 @@ import { factorise, foldFactor } from '../../math/triangle.ts';
 import { copyFrom, type Vector } from '../../math/vector.ts';
 import { cutLength, WorstCuts } from '../../problems/constraints/cuts.ts';
 import { FitCost } from '../../problems/costs/fit-cost.ts';
+import type { Loss } from '../../problems/losses/loss.ts';
 import { squared } from '../../problems/losses/squared.ts';
 import type { FactoredCost, Problem } from '../../problems/problem.ts';
 import type { Payload } from '../../runtime/wire/message.ts';
@@ -17,7 +18,8 @@ const SINGLE_MAX = 1e37;
 export class NewtonSums {
   /** For a fleet with constraints. The root borrows it between rounds. */
   readonly worst: WorstCuts | undefined;
-  private readonly squared = squared.create({ delta: 0, smoothing: 0 });
+  /** For a start by least squares. */
+  private readonly squared: Loss;
   private readonly x: Vector;
   private readonly low: Vector;
   private readonly row: Vector;
@@ -33,6 +35,8 @@ export class NewtonSums {
     owner: number,
   ) {
     const { dimension, factorLength } = messages;
+    const plain = squared.create({ delta: 0, smoothing: 0 });
+    this.squared = problem.cost instanceof FitCost ? problem.cost.weighted(plain) : plain;
     this.x = arena.floats(dimension);
     this.low = arena.floats(dimension);
     this.row = arena.floats(dimension);

@@ -52,7 +52,7 @@ export class Ties {
   rise(tolerance: number): number {
     const { value } = this.sums;
     const rise = value - this.stepper.qp.decrement / 2 - this.originalValue;
-    return Math.abs(rise) <= tolerance * value + this.originalNoise + this.valueNoise() ? 0 : rise;
+    return Math.abs(rise) <= tolerance * Math.abs(value) + this.originalNoise + this.valueNoise() ? 0 : rise;
   }
 
   /**

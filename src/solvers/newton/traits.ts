@@ -15,6 +15,8 @@ export interface Traits {
   readonly penalised: number;
   /** The cost is a sum of terms that are never negative, and is 0 without them. */
   readonly hasRows: boolean;
+  /** Each row is a label of weight 1, so that sums count rows. */
+  readonly countsLabels: boolean;
   /** The curvature is factored from rows, which keeps twice the digits of a factored Hessian. */
   readonly isFactored: boolean;
   /** A penalty proves that the curvature has full rank. */
@@ -35,12 +37,14 @@ export function traitsOf({ cost, dimension, constrained }: ProblemPlan): Traits 
     fit,
     hasIntercept: plan?.intercept ?? false,
     l2,
-    penalised: plan && !fit?.needsRidge ? plan.rows.width : dimension,
+    penalised: plan?.intercept && !fit?.needsRidge ? dimension - 1 : dimension,
     hasRows: cost.kind === 'fit' || cost.kind === 'locate',
+    countsLabels: fit?.target === 'label' && !plan?.isWeighted,
     isFactored: cost.kind === 'fit' || cost.kind === 'control',
     isRegularised: l2 > 0 || (cost.kind === 'control' && cost.quadraticEffort > 0),
     canSeparate: fit?.separatedBelow !== undefined && !constrained,
-    slopeNormMax: plan && fit?.parameter === 'delta' ? Math.sqrt(ROWS_MAX) * plan.delta : Infinity,
+    slopeNormMax:
+      plan && !plan.isWeighted && fit?.parameter === 'delta' ? Math.sqrt(ROWS_MAX) * plan.delta : Infinity,
     isOpaque: cost.kind === 'custom',
   };
 }

@@ -5,15 +5,22 @@ import { networkView } from './network.ts';
 
 type BlockOf<Kind> = Extract<Block, { kind: Kind }>;
 
+function intervalElement([low, point, high]: number[]): HTMLElement {
+  const [bar, dot] = [html('span', 'reach'), html('span', 'point')];
+  Object.assign(bar.style, { left: `${50 + 50 * low}%`, width: `${50 * (high - low)}%` });
+  dot.style.left = `${50 + 50 * point}%`;
+  return html('span', 'interval', bar, dot);
+}
+
 function tableElement({ head, rows, numeric = [] }: Table): HTMLElement {
   const rowOf = (tag: 'th' | 'td', cells: Cell[]): HTMLElement =>
     html(
       'tr',
       '',
       ...cells.map((cell, column) => {
-        const { text, mood = '' } = typeof cell === 'string' ? { text: cell } : cell;
+        const { text, mood = '', span } = typeof cell === 'string' ? { text: cell } : cell;
         const look = numeric.includes(column) ? 'numeric' : text.length > 40 ? 'prose' : '';
-        return html(tag, `${look} ${mood}`.trim(), text);
+        return html(tag, `${look} ${mood}`.trim(), span ? intervalElement(span) : '', text);
       }),
     );
   const body = html('tbody', '', ...rows.map((row) => rowOf('td', row)));

@@ -3,6 +3,7 @@ import type { Snapshot } from '../../harness/snapshot.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
 import type { Block, Page, Section } from '../page.ts';
 import { pageHtml } from '../page-html.ts';
+import { fitSection } from './fit-section.ts';
 import { NetworkTimeline } from './network-timeline.ts';
 import { pictureOf } from './pictures/picture.ts';
 import { type Progress, progressSection } from './progress.ts';
@@ -33,7 +34,7 @@ export class RunReport {
 
   parts(
     result: Result,
-  ): Record<'verdict' | 'progress' | 'network' | 'traffic' | 'problem' | 'setUp', Section> {
+  ): Record<'verdict' | 'fit' | 'progress' | 'network' | 'traffic' | 'problem' | 'setUp', Section> {
     const { scenario } = this;
     const node = result.status === 'diverged' ? undefined : typicalNode(result);
     const picture = node && pictureOf(scenario, result, node.x);
@@ -51,6 +52,7 @@ export class RunReport {
       : [{ kind: 'text', text: 'The run left no estimate to draw.', mood: 'faint' }];
     return {
       verdict: { blocks: verdictBlocks(scenario, result, answerSentence(result, picture?.answer)) },
+      fit: fitSection(result, node?.x),
       progress: progressSection(scenario, this.curve),
       network: this.timeline.section(),
       traffic: trafficSection(result, scenario),
@@ -63,7 +65,7 @@ export class RunReport {
     const page: Page = {
       title: this.scenario.name,
       label: 'simulation',
-      sections: Object.values(this.parts(result)),
+      sections: Object.values(this.parts(result)).filter(({ blocks }) => blocks.length > 0),
     };
     return pageHtml(page);
   }

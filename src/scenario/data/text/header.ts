@@ -1,5 +1,6 @@
 import { quote, suggest } from '../../wording.ts';
 import { type Column, matchColumns } from '../column.ts';
+import { dateIn } from '../date-reader.ts';
 import { cellOf, readNumber } from './cell.ts';
 import { DELIMITERS, type Delimiter, fieldsOf, joinCells } from './records.ts';
 import type { Line, TextFile } from './text-file.ts';
@@ -102,7 +103,11 @@ function byPosition(candidates: Header[], columns: Column[]): Header | undefined
   const positions = columns.map((column) => positionOf(column) ?? Infinity);
   const fits = ({ names }: Header): boolean =>
     columns.every(
-      (column, i) => positions[i] < names.length && (column.holds || readNumber(names[positions[i]])),
+      (column, i) =>
+        positions[i] < names.length &&
+        (column.holds ||
+          readNumber(names[positions[i]]) ||
+          (column.date && dateIn(names[positions[i]], column.date))),
     );
   const asked = columns.every((column) => column.position === undefined);
   const first = (asked ? candidates : candidates.slice(0, 1)).find(fits);

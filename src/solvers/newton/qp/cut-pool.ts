@@ -83,6 +83,11 @@ export class CutPool {
     return -1;
   }
 
+  hasActive(): boolean {
+    for (let i = 0; i < this.count; i++) if (this.multipliers[i] > 0) return true;
+    return false;
+  }
+
   hasActiveBends(): boolean {
     for (let i = 0; i < this.count; i++) {
       if (this.multipliers[i] > 0 && this.cuts[i * this.length + this.dimension + BEND] !== 0) return true;

@@ -58,7 +58,7 @@ export function classifierPicture(
 
   const charts = rows.length > 0 ? [histogram(rows, scores)] : [];
   const [strongest] = strongestColumns(rows, x);
-  if (plan.rows.width === 2 && x[0] !== 0 && x[1] !== 0) {
+  if (x.length - Number(plan.intercept) === 2 && !plan.hasOffsets && x[0] !== 0 && x[1] !== 0) {
     const offset = plan.intercept ? x[2] : 0;
     const across = rows.map((row) => valueIn(row, 0));
     const [from, to] = [quantile(across, 0), quantile(across, 1) + 1].map(

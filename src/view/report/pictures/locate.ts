@@ -1,5 +1,8 @@
 import { numeral } from '../../../harness/numerals.ts';
+import { metresPerDegreeInto } from '../../../problems/costs/geographic-cost.ts';
+import type { LocatePlan } from '../../../problems/problem-plan.ts';
 import type { Scenario } from '../../../scenario/scenario.ts';
+import { listed } from '../../../scenario/wording.ts';
 import type { Chart, Point } from '../../page.ts';
 import { quantile } from '../../quantile.ts';
 import { namesOf } from '../progress.ts';
@@ -10,8 +13,31 @@ import type { RowSample } from './rows.ts';
 const CIRCLES_MAX = 200;
 const LABELS_MAX = 30;
 
-export function locatePicture(scenario: Scenario, { rows, words }: RowSample, x: number[]): Picture {
+export function locatePicture(scenario: Scenario, plan: LocatePlan, sample: RowSample, x: number[]): Picture {
   const { variables } = scenario;
+  if (!plan.isGeographic)
+    return { ...mapOf(scenario, variables, sample, x), answer: `the source is at ${spellOut(variables, x)}` };
+  const units: number[] = [];
+  const rows = sample.rows.map((row) => {
+    const [latitude, longitude, ...height] = row.features.values();
+    metresPerDegreeInto(units, latitude);
+    const place = [(longitude - x[1]) * units[1], (latitude - x[0]) * units[0], ...height];
+    return { ...row, features: new Map(place.entries()) };
+  });
+  const axes = ['metres east of the source', 'metres north of the source'];
+  const place = variables.map((name, axis) => `${name} = ${x[axis].toFixed(axis < 2 ? 6 : 1)}`);
+  return {
+    ...mapOf(scenario, axes, { ...sample, rows }, [0, 0, ...x.slice(2)]),
+    answer: `the source is at ${listed(place)}`,
+  };
+}
+
+function mapOf(
+  scenario: Scenario,
+  variables: string[],
+  { rows, words }: RowSample,
+  x: number[],
+): Omit<Picture, 'answer'> {
   const names = namesOf(scenario);
   const byPlace = new Map<string, { place: number[]; node: number; ranges: number[] }>();
   for (const { node, features, target } of rows) {
@@ -67,7 +93,6 @@ export function locatePicture(scenario: Scenario, { rows, words }: RowSample, x:
     0.5,
   );
   return {
-    answer: `the source is at ${spellOut(variables, x)}`,
     caption: `${words} of the nodes that are up. Half of the ranges drawn are within ${numeral(miss, 2)} of the distance to the source.`,
     charts: [[map, agreement]],
   };

@@ -7,7 +7,7 @@ import { loopPicture } from './closed-loop.ts';
 import { controlPicture } from './control.ts';
 import { locatePicture } from './locate.ts';
 import { pointPicture } from './point.ts';
-import { levelPicture, regressionPicture } from './regression.ts';
+import { countPicture, levelPicture, regressionPicture } from './regression.ts';
 import { rowsHeld } from './rows.ts';
 
 /** An estimate in the terms of its problem. */
@@ -26,7 +26,10 @@ export function pictureOf(scenario: Scenario, result: Result, x: number[]): Pict
   if (cost.kind === 'control') return controlPicture(problems, cost.dynamics, x);
   if (cost.kind !== 'fit' && cost.kind !== 'locate') return pointPicture(scenario.variables, problems, x);
   const rows = rowsHeld(scenario, result);
-  if (cost.kind === 'locate') return locatePicture(scenario, rows, x);
+  if (cost.kind === 'locate') return locatePicture(scenario, cost, rows, x);
   if (LOSSES[cost.loss].target === 'label') return classifierPicture(scenario, cost, rows, x);
-  return cost.rows.width === 0 ? levelPicture(scenario, rows, x) : regressionPicture(scenario, cost, rows, x);
+  if (LOSSES[cost.loss].target === 'count') return countPicture(scenario, cost, rows, x);
+  return x.length === Number(cost.intercept)
+    ? levelPicture(scenario, rows, x)
+    : regressionPicture(scenario, cost, rows, x);
 }

@@ -47,6 +47,26 @@ export function levelPicture(scenario: Scenario, { rows, words }: RowSample, [le
   };
 }
 
+export function countPicture(
+  { variables, target = 'count' }: Scenario,
+  plan: FitPlan,
+  { rows, words }: RowSample,
+  x: number[],
+): Picture {
+  const points = rows.map((row): Point => [Math.exp(scoreOf(row, plan, x)), row.target]);
+  const chart: Chart = {
+    title: 'Counted against expected',
+    x: { label: `expected ${target}` },
+    y: { label: `counted ${target}` },
+    shapes: dataAndLine(points, 'a perfect fit', [0, 0], 1),
+  };
+  return {
+    answer: `${target} ≈ exp(${formulaOf(variables, plan, x)})`,
+    caption: `${words} of the nodes that are up.`,
+    charts: [rows.length > 0 ? [chart] : []],
+  };
+}
+
 export function regressionPicture(
   scenario: Scenario,
   plan: FitPlan,
@@ -56,7 +76,7 @@ export function regressionPicture(
   const { variables, target = 'target' } = scenario;
   const fitted = rows.map((row) => scoreOf(row, plan, x));
   const meanFitted = fitted.reduce((sum, value) => sum + value, 0) / rows.length;
-  const alone = plan.rows.width === 1;
+  const alone = x.length - Number(plan.intercept) === 1 && !plan.hasOffsets;
   const panels = strongestColumns(rows, x)
     .slice(0, FEATURES_DRAWN)
     .map(({ column, mean }): Chart => {
@@ -85,9 +105,11 @@ export function regressionPicture(
   const error = Math.sqrt(
     rows.reduce((sum, row, rank) => sum + (row.target - fitted[rank]) ** 2, 0) / rows.length,
   );
-  const adjusted = alone ? '' : ' Each effect is drawn with the other features moved to their means.';
+  const adjusted = alone
+    ? ''
+    : ` Each effect is drawn with the other features${plan.hasOffsets ? ' and the offsets' : ''} moved to their means.`;
   return {
-    answer: `${target} ≈ ${formulaOf(variables, plan, x)}`,
+    answer: `${plan.level ? `the ${plan.level} quantile of ` : ''}${target} ≈ ${formulaOf(variables, plan, x)}`,
     caption: `${words} of the nodes that are up. The root-mean-square residual of those drawn is ${numeral(error, 3)}.${adjusted}`,
     charts: [alone ? panels : [overall, ...panels]],
   };

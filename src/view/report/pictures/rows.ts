@@ -13,6 +13,8 @@ export interface Row {
   /** By column. A sparse row leaves its zeros out. */
   features: Map<number, number>;
   target: number;
+  /** That of its node. */
+  offset: number;
 }
 
 /** A fair sample of the rows that the answer is about. */
@@ -57,6 +59,7 @@ export function rowsHeld(scenario: Scenario, { nodes, time }: Result): RowSample
   const total = spans.reduce((sum, span) => sum + (span ? span[2] - span[1] : 0), 0);
   // Drawn at random, since every nth row could fall in step with a daily cycle or with the order of the nodes.
   const random = new Random('rows');
+  const { cost } = scenario.plans[0].problem;
   const rows: Row[] = [];
   let left = total;
   spans.forEach((span, node) => {
@@ -64,7 +67,9 @@ export function rowsHeld(scenario: Scenario, { nodes, time }: Result): RowSample
     const [table, start, end] = span;
     for (let row = start; row < end; row++) {
       if (random.uniform() * left-- >= ROWS_MAX - rows.length) continue;
-      rows.push({ node, features: featuresOf(table, row), target: table.targets[row] });
+      const features = featuresOf(table, row);
+      if (cost.kind === 'fit' && cost.isWeighted) features.delete(table.width - 1);
+      rows.push({ node, features, target: table.targets[row], offset: nodes[node].offset ?? 0 });
     }
   });
   const all = counted(total, 'row');
@@ -74,9 +79,9 @@ export function rowsHeld(scenario: Scenario, { nodes, time }: Result): RowSample
   };
 }
 
-/** w·a + intercept */
-export function scoreOf({ features }: Row, { intercept }: FitPlan, x: number[]): number {
-  let sum = intercept ? x[x.length - 1] : 0;
+/** w·a + intercept + offset */
+export function scoreOf({ features, offset }: Row, { intercept }: FitPlan, x: number[]): number {
+  let sum = intercept ? x[x.length - 1] + offset : 0;
   for (const [column, value] of features) sum += x[column] * value;
   return sum;
 }
