@@ -26,7 +26,7 @@ export const rawColumns: Family = {
 };
 
 /** The offset is at most 1e12 times the spread, which leaves the readings four digits. */
-function drawUnits(dice: Dice, isRaw: boolean): { scale: number; offset: number } {
+export function drawUnits(dice: Dice, isRaw: boolean): { scale: number; offset: number } {
   const scale = isRaw && dice.chance(0.6) ? dice.logBetween(1e-9, 1e9) : 1;
   const offset = isRaw && dice.chance(0.5) ? dice.logBetween(scale, OFFSET_MAX * Math.min(1, scale)) : 0;
   return { scale, offset: offset * dice.pick([1, 1, -1]) };

@@ -3,16 +3,19 @@ import type { Family, Trial } from '../trial.ts';
 import { collinear } from './collinear.ts';
 import { constrained } from './constrained.ts';
 import { control } from './control.ts';
+import { counts } from './counts.ts';
 import { degenerate } from './degenerate.ts';
 import { feasibility } from './feasibility.ts';
 import { linear } from './linear.ts';
 import { locate } from './locate.ts';
 import { polynomial } from './polynomial.ts';
+import { quantile } from './quantile.ts';
 import { radio } from './radio.ts';
 import { rawColumns } from './raw-columns.ts';
 import { ridge } from './ridge.ts';
 import { separable } from './separable.ts';
 import { slack } from './slack.ts';
+import { weighted } from './weighted.ts';
 
 export const FAMILIES: Family[] = [
   ridge,
@@ -28,6 +31,9 @@ export const FAMILIES: Family[] = [
   degenerate,
   control,
   locate,
+  quantile,
+  counts,
+  weighted,
 ];
 
 const DRAWS = FAMILIES.flatMap((family) => new Array<Family>(family.weight).fill(family));

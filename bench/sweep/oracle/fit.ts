@@ -3,12 +3,14 @@ import { type Affine, type Cost, Quadratic, sumOfCosts } from './cost.ts';
 import { HINGE_ROUNDING, LOSSES, type Loss, type LossKind, type LossName } from './losses.ts';
 import type { Programme } from './minimise.ts';
 import { solveQuadratic } from './quadratic-programme.ts';
-import { dot, double, ONE, plusScaled, real, reals, type Vector, zeros } from './real.ts';
+import { dot, double, ONE, plusScaled, real, reals, times, type Vector, zeros } from './real.ts';
 import { addOuter, Cholesky, diagonal } from './symmetric.ts';
 
 export interface Row {
   a: number[];
   y: number;
+  /** A whole number, for which the oracle repeats the row. */
+  weight?: number;
 }
 
 /** The keys of a scenario's `fit`. */
@@ -19,6 +21,7 @@ export interface Fit {
   l2: number;
   /** `delta` or `smoothing`. */
   width?: number;
+  level?: number;
 }
 
 /** A centred column that others explain but for this share of its length is dependent, to rounding. */
@@ -26,13 +29,15 @@ const DEPENDENT_BELOW = 1e-12;
 /** A residual at the edge of Huber's quadratic part, times this, is outside it. */
 const PAST_A_CORNER = 1 + 1e-9;
 
-export function fitProgramme(fit: Fit, rows: Row[], constraints: Constraint[]): Programme {
+export function fitProgramme(fit: Fit, weighted: Row[], constraints: Constraint[]): Programme {
+  const rows = weighted.flatMap((row) => new Array<Row>(row.weight ?? 1).fill(row));
+  const { level = 0.5 } = fit;
   const kind: LossKind = LOSSES[fit.loss];
   const width = fit.width ?? 1;
   const dimension = fit.features + Number(fit.intercept);
   const terms = rows.map(({ a, y }): Affine => {
     const full = reals(fit.intercept ? [...a, 1] : a);
-    if (!kind.labelled) return { a: full, c: real(-y) };
+    if (!kind.labelled) return { a: full, c: kind.counted ? 0n : real(-y) };
     return { a: y > 0 ? full.map((value) => -value) : full, c: real(kind.shift(width)) };
   });
   const isPenalised = (j: number): boolean => fit.l2 > 0 && (j < fit.features || fit.loss.endsWith('hinge'));
@@ -40,25 +45,32 @@ export function fitProgramme(fit: Fit, rows: Row[], constraints: Constraint[]): 
   const dependent = fit.l2 > 0 ? [] : dependentColumns(terms, spreads, dimension);
   const quadratic = new Quadratic(zeros(dimension).map((_, j) => (isPenalised(j) ? real(fit.l2) : 0n)));
   if (!kind.loss) for (const term of terms) quadratic.addSquare(term);
+  const losses = rows.flatMap(({ y }) => kind.loss?.(width, { y, level }) ?? []);
+  // A rate may fall for ever only where the count is 0, so the other rows must keep their scores.
+  const held = terms.flatMap(({ a }, i) =>
+    kind.counted && rows[i].y > 0 ? { a: a.map((value) => -value), c: 0n } : [],
+  );
+  const slopes = { hinge: [0, 1], quantile: [-level, 1 - level] }[fit.loss as string];
   return {
     dimension,
-    cost: kind.loss ? sumOfCosts(quadratic, rowCost(terms, kind.loss(width))) : quadratic,
+    cost: kind.loss ? sumOfCosts(quadratic, rowCost(terms, losses)) : quadratic,
     constraints,
     dependent: new Map(dependent.map((j) => [j, (10 * DEPENDENT_BELOW) ** 2 * (spreads[j] ?? 0)])),
-    neverAttained: fit.loss === 'logistic' && separates(terms, isPenalised),
-    ...(fit.loss === 'hinge' && { trueCost: hingeCost(terms, quadratic), accuracy: 100 * HINGE_ROUNDING }),
+    neverAttained: (fit.loss === 'logistic' || kind.counted) && separates([...terms, ...held], isPenalised),
+    ...(slopes && { trueCost: cornerCost(terms, slopes, quadratic), accuracy: 100 * HINGE_ROUNDING }),
   };
 }
 
-function rowCost(terms: Affine[], loss: Loss): Cost {
+function rowCost(terms: Affine[], losses: Loss[]): Cost {
   const argumentsAt = (x: Vector): number[] => terms.map(({ a, c }) => double(dot(a, x) + c));
   return {
     isQuadratic: false,
-    value: (x) => real(argumentsAt(x).reduce((total, u) => total + loss.value(u), 0)),
+    value: (x) => real(argumentsAt(x).reduce((total, u, i) => total + losses[i].value(u), 0)),
     model(x, isFirm) {
       let gradient = zeros(x.length);
       const hessian = diagonal(gradient);
       for (const [i, u] of argumentsAt(x).entries()) {
+        const loss = losses[i];
         if (loss.slope(u) !== 0) gradient = plusScaled(gradient, real(loss.slope(u)), terms[i].a);
         addOuter(hessian, real(loss.curvature(isFirm ? u * PAST_A_CORNER : u)), terms[i].a);
       }
@@ -68,14 +80,21 @@ function rowCost(terms: Affine[], loss: Loss): Cost {
       const starts = argumentsAt(x);
       const rates = terms.map(({ a }) => double(dot(a, step)));
       return (t) =>
-        starts.reduce((gain, u, i) => gain + rates[i] * (loss.slope(u + t * rates[i]) - loss.slope(u)), 0);
+        starts.reduce(
+          (gain, u, i) => gain + rates[i] * (losses[i].slope(u + t * rates[i]) - losses[i].slope(u)),
+          0,
+        );
     },
   };
 }
 
-function hingeCost(terms: Affine[], ridge: Cost): (x: Vector) => bigint {
+/** Of a loss with one slope below 0 and another above. */
+function cornerCost(terms: Affine[], slopes: number[], ridge: Cost): (x: Vector) => bigint {
+  const [below, above] = reals(slopes);
   return (x) =>
-    terms.map(({ a, c }) => dot(a, x) + c).reduce((total, u) => (u > 0n ? total + u : total), ridge.value(x));
+    terms
+      .map(({ a, c }) => dot(a, x) + c)
+      .reduce((total, u) => total + times(u, u > 0n ? above : below), ridge.value(x));
 }
 
 function centredSquares({ features, intercept }: Fit, rows: Row[]): number[] {

@@ -26,16 +26,27 @@ function ramp(width: number, low: number, high: number): Loss {
   };
 }
 
+/** e^u − y·u, raised by a constant so that it is at least 1. */
+function deviance(y: number): Loss {
+  const least = y > 0 ? y - y * Math.log(y) : 0;
+  return {
+    value: (u) => Math.exp(u) - y * u - least + 1,
+    slope: (u) => Math.exp(u) - y,
+    curvature: Math.exp,
+  };
+}
+
 /** Rounding the hinge's corner this much changes the least cost by about the same share. */
 export const HINGE_ROUNDING = 1e-10;
 
 export interface LossKind {
-  /** With labels, u = shift − y·score. Otherwise u = score − y. */
+  /** With labels, u = shift − y·score. With counts u is the score, and otherwise score − y. */
   labelled: boolean;
-  /** `width` is the scenario's `delta` or `smoothing`. */
+  counted?: boolean;
+  /** `width` is the scenario's `delta` or `smoothing`, or for a quantile about the size of a residual. */
   shift(width: number): number;
   /** Left out for the square, which is summed exactly. */
-  loss?(width: number): Loss;
+  loss?(width: number, row: { y: number; level: number }): Loss;
 }
 
 export const LOSSES = {
@@ -45,6 +56,12 @@ export const LOSSES = {
   hinge: { labelled: true, shift: () => 1, loss: () => ramp(HINGE_ROUNDING, 0, 1) },
   'squared-hinge': { labelled: true, shift: () => 1, loss: () => ramp(0.5, 0, Infinity) },
   'smooth-hinge': { labelled: true, shift: (mu) => 1 + mu, loss: (mu) => ramp(2 * mu, 0, 1) },
+  quantile: {
+    labelled: false,
+    shift: () => 0,
+    loss: (size, { level }) => ramp(HINGE_ROUNDING * size, -level, 1 - level),
+  },
+  poisson: { labelled: false, counted: true, shift: () => 0, loss: (_, { y }) => deviance(y) },
 } satisfies Record<string, LossKind>;
 
 export type LossName = keyof typeof LOSSES;

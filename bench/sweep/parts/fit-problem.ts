@@ -5,7 +5,10 @@ import { csv, type Problem, range } from '../trial.ts';
 import { type Known, knownTo } from './known-constraints.ts';
 import type { Size } from './tree-trial.ts';
 
-export const LOSS_NAMES = Object.keys(LOSSES) as LossName[];
+/** The losses that any family may draw. The others need targets or keys of their own, and have their own families. */
+export const LOSS_NAMES = (Object.keys(LOSSES) as LossName[]).filter(
+  (name) => name !== 'quantile' && name !== 'poisson',
+);
 
 /** `rows` are each node's. `held` are those that it has at the end, if they differ. */
 export function fitProblem(
@@ -18,31 +21,35 @@ export function fitProblem(
     unit,
   }: { isHarsh: boolean; known?: Known[]; held?: Row[][]; unit?: number },
 ): Problem {
-  const { loss, intercept, l2, width } = fit;
+  const { loss, intercept, l2, width, level } = fit;
+  const isWeighted = rows.some((own) => own.some(({ weight }) => weight !== undefined));
   const features = range(fit.features).map((j) => `a${j + 1}`);
   return {
     section: {
       ...{ kind: 'fit', loss, data: 'rows.csv', owner: 'node', features, target: 'y', intercept, l2 },
-      [loss === 'huber' ? 'delta' : 'smoothing']: width,
+      ...(loss === 'quantile' ? { level } : { [loss === 'huber' ? 'delta' : 'smoothing']: width }),
+      ...(isWeighted && { weight: 'w' }),
       constraints: known.map(({ entry }) => entry),
     },
-    tables: { 'rows.csv': tableOf(features, rows) },
+    tables: { 'rows.csv': tableOf(features, rows, isWeighted) },
     programmeOf: (nodes) =>
       fitProgramme(
         { ...fit, l2: (l2 * nodes.length) / rows.length },
         nodes.flatMap((node) => held[node]),
         knownTo(known, nodes),
       ),
-    hasRows: (nodes) => nodes.some((node) => held[node].length > 0),
+    hasRows: (nodes) => nodes.some((node) => held[node].some(({ weight }) => weight !== 0)),
     isHarsh,
     unit,
   };
 }
 
-export function tableOf(columns: string[], rows: Row[][]): string {
+export function tableOf(columns: string[], rows: Row[][], isWeighted = false): string {
   return csv(
-    ['node', ...columns, 'y'],
-    rows.flatMap((own, node) => own.map(({ a, y }) => [node, ...a, y])),
+    ['node', ...columns, 'y', ...(isWeighted ? ['w'] : [])],
+    rows.flatMap((own, node) =>
+      own.map(({ a, y, weight = 1 }) => [node, ...a, y, ...(isWeighted ? [weight] : [])]),
+    ),
   );
 }
 

@@ -27,9 +27,11 @@ export function drawSize(dice: Dice): Size {
 
 /** Gives the problem to a tree solver on a random network. The other solvers are too slow for raw data. */
 export function treeTrial(dice: Dice, { nodes: count, variables }: Size, problem: Problem): Trial {
-  const { kind, loss, constraints = [] } = problem.section;
+  const { kind, loss, weight, constraints = [] } = problem.section;
+  const isNewtons = loss === 'quantile' || loss === 'poisson' || (loss === 'hinge' && weight !== undefined);
   const size = count * variables ** 2;
-  const suitsLbfgs = kind === 'fit' && (constraints as unknown[]).length === 0 && size <= LBFGS_SIZE_MAX;
+  const suitsLbfgs =
+    kind === 'fit' && !isNewtons && (constraints as unknown[]).length === 0 && size <= LBFGS_SIZE_MAX;
   const links = drawLinks(dice, count, false);
   const isFaulty = size <= FAULTY_SIZE_MAX || dice.chance(0.05);
   const events = isFaulty && dice.chance(0.4) ? drawEvents(dice, count, links, 60) : [];
@@ -40,7 +42,7 @@ export function treeTrial(dice: Dice, { nodes: count, variables }: Size, problem
     problem,
     network: { count, links, weather, events, parts: finalParts(count, links, events, false) },
     stop: {
-      tolerance: String(loss).endsWith('hinge') ? 1e-4 : 1e-8,
+      tolerance: String(loss).endsWith('hinge') || loss === 'quantile' ? 1e-4 : 1e-8,
       frames: problem.isHarsh ? HARSH_FRAMES_MAX : FRAMES_MAX,
       time: TREE_TIME_MAX,
     },
