@@ -101,6 +101,24 @@ function radioLines({ radio }: Survey, { network }: Scenario): string[] {
   return lines;
 }
 
+function loopLines({ loop, ids }: Scenario): string[] {
+  if (!loop) return [];
+  const { everyMs, withinMs, safe } = loop.plan;
+  return [
+    `node ${quote(ids[loop.node])} measures ${printable(listed(loop.readings.columns))} every ${duration(everyMs / 1000)}`,
+    `with no answer within ${duration(withinMs / 1000)}, the input is ${safe.join(', ')}`,
+  ];
+}
+
+function outputLines({ outputs = [] }: Scenario): string[] {
+  const plans = outputs.flat();
+  return [...new Map(plans.map((plan) => [plan.key, plan])).values()].map((plan) => {
+    const where = 'topic' in plan ? ` ${printable(plan.topic)}` : 'pin' in plan ? ` pin ${plan.pin}` : '';
+    const nodes = counted(plans.filter(({ key }) => key === plan.key).length, 'node');
+    return `${plan.kind}${where} at ${nodes}${plan.everyMs > 0 ? `, repeated every ${duration(plan.everyMs / 1000)}` : ''}`;
+  });
+}
+
 export function describeSurvey(survey: Survey, scenario: Scenario): string {
   const { nodes, lambda } = survey;
   const mixing = lambda === undefined ? '' : `; lambda ${numeral(lambda, 6)}`;
@@ -112,6 +130,8 @@ export function describeSurvey(survey: Survey, scenario: Scenario): string {
     network: networkLines(survey, scenario),
     radio: radioLines(survey, scenario),
     solver: [`${survey.solver}: ${survey.reason}`, `tolerance ${numeral(survey.tolerance)}${mixing}`],
+    loop: loopLines(scenario),
+    outputs: outputLines(scenario),
     memory: [`${span(nodes, 'memoryBytes', 'byte')} a node`],
     frames: [`at most ${counted(frameBytesMax, 'byte')}`],
   };

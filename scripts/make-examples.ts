@@ -84,6 +84,33 @@ function traps(random: Random): string[] {
   return ['trap,warmth,caught', ...nights];
 }
 
+/** Hours since the start of 2 March 2026, as a date. */
+function dateAt(hours: number): string {
+  return new Date(Date.UTC(2026, 2, 2, 0, Math.round(60 * hours)))
+    .toISOString()
+    .slice(0, 16)
+    .replace('T', ' ');
+}
+
+/** One night at a block of flats: each car comes home in the evening, and leaves in the morning. */
+function visits(random: Random): string[] {
+  const stays = range(6).map((bay) => {
+    const [arrival, departure] = [16.5 + 4 * random.uniform(), 29.5 + 3 * random.uniform()];
+    return `bay${bay + 1},${dateAt(arrival)},${dateAt(departure)},${(8 + 22 * random.uniform()).toFixed(1)}`;
+  });
+  return ['bay,arrival,departure,kwh', ...stays];
+}
+
+/** Dear in the evening, and cheapest at three in the night. */
+function prices(random: Random): string[] {
+  const hours = range(20).map((step) => {
+    const hour = 15 + step;
+    const price = 0.26 - 0.1 * Math.cos((2 * Math.PI * (hour - 27)) / 17) + 0.02 * random.uniform();
+    return `${dateAt(hour)},${price.toFixed(3)}`;
+  });
+  return ['start,eur_per_kwh', ...hours];
+}
+
 const FILES: Record<string, (random: Random) => string[]> = {
   'greenhouse/readings.csv': (random) =>
     greenhouse(random, { motes: 6, rows: 96, sunWeightAt: () => 0.015, spikeChance: 0.02 }),
@@ -99,6 +126,8 @@ const FILES: Record<string, (random: Random) => string[]> = {
   'svm/train.svm': (random) => sparseRows(random, 900),
   'svm/test.svm': (random) => sparseRows(random, 200),
   'custom/traps.csv': traps,
+  'chargers/visits.csv': visits,
+  'chargers/prices.csv': prices,
 };
 
 for (const [name, draw] of Object.entries(FILES)) {

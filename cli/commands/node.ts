@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import {
   DEAD_BAND_DEFAULT,
   HEARTBEAT_S_DEFAULT,
@@ -24,6 +24,11 @@ export function register(program: Command): void {
   addKeyFlags(addLinkFlags(command))
     .option('--board <path>', 'the serial port of a Firmata board with the sensors or outputs')
     .option('--dry-run', 'print what the outputs would send, and send nothing')
+    .addOption(
+      new Option('--trust-date <answer>', "for a share's prices and deadlines; auto waits for network time")
+        .choices(['auto', 'yes', 'no'])
+        .default('auto'),
+    )
     .option('--state <directory>', 'keep checkpoints here, and resume from them')
     .option('--record <file>', 'log every input, for `motewise replay`')
     .option('--home-assistant [prefix]', 'announce the node by MQTT discovery (prefix: homeassistant)')

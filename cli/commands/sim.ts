@@ -21,6 +21,7 @@ interface SimFlags extends RunFlags, Omit<HardwareOptions, 'hardware' | 'observe
 /** A file that follows the run. */
 interface Recorder {
   observe(snapshot: Snapshot): void;
+  note?(change: Change): void;
   finish(result: Result): void;
 }
 
@@ -46,9 +47,15 @@ async function run(file: string, flags: SimFlags): Promise<void> {
     for (const recorder of recorders) recorder.observe(snapshot);
   };
   const log = flags.log === undefined ? undefined : logTo(flags.log);
+  const listeners = [log?.add, ...recorders.map(({ note }) => note)].filter(
+    (listener) => listener !== undefined,
+  );
+  const tell = (change: Change): void => {
+    for (const listener of listeners) listener(change);
+  };
   const result = await runFleet(scenario, flags, {
     observe: recorders.length > 0 ? observe : undefined,
-    log: log?.add,
+    log: listeners.length > 0 ? tell : undefined,
   });
   log?.close();
   printResult(result, scenario, flags);
@@ -104,6 +111,9 @@ async function reportTo(path: string, scenario: Scenario): Promise<Recorder> {
   const report = new RunReport(scenario);
   return {
     observe: (snapshot) => report.observe(snapshot),
+    note:
+      report.rates &&
+      (({ time, node, output }) => output !== undefined && report.rates?.note(time, node, output)),
     finish(result) {
       output.write(report.html(result));
       output.close();

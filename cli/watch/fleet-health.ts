@@ -56,7 +56,8 @@ export function healthOf(fleet: WatchedFleet): Health {
     (most, { state }) => Math.max(most, state?.roster ?? 0),
     fleet.nodes.length,
   );
-  const answering = states.filter(({ status }) => status !== 'waiting');
+  // In a share each node has a rate of its own, so there is no common estimate.
+  const answering = states.filter(({ status, share }) => status !== 'waiting' && !share);
   const estimates = (answering[0]?.x ?? []).map((_, entry) => {
     const held = answering.flatMap(({ x }) => x[entry] ?? []);
     const [median, low, high] = [0.5, 0, 1].map((share) => quantile(held, share));

@@ -1,7 +1,7 @@
 import type { Chart, Line } from '../../src/view/page.ts';
 import type { Health } from './fleet-health.ts';
 
-const SPAN_S = 600;
+export const SPAN_S = 600;
 const VARIABLES_DRAWN = 6;
 
 interface Reading extends Pick<Health, 'estimates' | 'disagreement'> {

@@ -4,14 +4,16 @@ import { estimateInWords, healthOf } from './fleet-health.ts';
 import { FleetHistory } from './fleet-history.ts';
 import { LiveMap } from './live-map.ts';
 import { nodeTable } from './node-table.ts';
+import { RateHistory } from './rate-history.ts';
 import type { WatchedFleet, WatchedFleets } from './watched-fleets.ts';
 
 interface Memory {
   history: FleetHistory;
+  rates: RateHistory;
   map: LiveMap;
 }
 
-function sectionsOf(fleet: WatchedFleet, { history, map }: Memory, notices: Block[]): Section[] {
+function sectionsOf(fleet: WatchedFleet, { history, rates, map }: Memory, notices: Block[]): Section[] {
   const health = healthOf(fleet);
   const { verdict, states, roster, estimates, disagreement } = health;
   const total = (key: 'frames' | 'bytes'): number =>
@@ -25,17 +27,19 @@ function sectionsOf(fleet: WatchedFleet, { history, map }: Memory, notices: Bloc
   ];
   const estimate = estimates.length > 0 ? `The median estimate: ${estimateInWords(health)}.` : undefined;
   const charts = history.charts();
+  const stacks = rates.charts(fleet.nodes).map((chart): Block => ({ kind: 'charts', charts: [chart] }));
   return [
     {
       blocks: [{ kind: 'verdict', ...verdict, answer: estimate }, { kind: 'facts', facts }, ...notices],
     },
+    ...(stacks.length > 0 ? [{ title: 'Rates', blocks: stacks }] : []),
     { title: 'Nodes', blocks: [{ kind: 'table', table: nodeTable(fleet.nodes, fleet.nodes.length) }] },
     { title: 'Network', blocks: [{ kind: 'network', map: map.draw(fleet.nodes) }] },
     {
       title: 'The last ten minutes',
       blocks: [
         { kind: 'charts', charts: charts.estimates },
-        { kind: 'charts', charts: charts.health },
+        { kind: 'charts', charts: charts.health.slice(stacks.length > 0 ? 1 : 0) },
       ],
     },
   ];
@@ -50,7 +54,11 @@ export class LivePages {
   record(seconds: number): void {
     const list = this.fleets.list();
     this.memories = new Map(list.map(({ name }) => [name, this.memoryOf(name)]));
-    for (const fleet of list) this.memoryOf(fleet.name).history.record(seconds, healthOf(fleet));
+    for (const fleet of list) {
+      const { history, rates } = this.memoryOf(fleet.name);
+      history.record(seconds, healthOf(fleet));
+      rates.record(seconds, fleet.nodes);
+    }
   }
 
   /** With no name, the first fleet that has a node online. */
@@ -74,6 +82,8 @@ export class LivePages {
   }
 
   private memoryOf(name: string): Memory {
-    return this.memories.get(name) ?? { history: new FleetHistory(), map: new LiveMap() };
+    return (
+      this.memories.get(name) ?? { history: new FleetHistory(), rates: new RateHistory(), map: new LiveMap() }
+    );
   }
 }

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { clipped } from '../../src/harness/numerals.ts';
+import { LIMITS_DRAWN_MAX } from '../../src/view/stacked-rates.ts';
 
 export const TEXT_MAX = 300;
 const VARIABLES_MAX = 100;
@@ -11,6 +12,8 @@ const text = v.pipe(
   v.transform((value) => clipped(value, TEXT_MAX)),
 );
 const amount = v.pipe(v.number(), v.minValue(0), v.maxValue(Number.MAX_SAFE_INTEGER));
+
+const signed = v.pipe(v.number(), v.minValue(-Number.MAX_SAFE_INTEGER), v.maxValue(Number.MAX_SAFE_INTEGER));
 
 function firstOf<Item extends v.GenericSchema>(count: number, item: Item) {
   return v.pipe(
@@ -37,6 +40,12 @@ const SHOWN = v.object({
   sensorFaults: firstOf(FAULTS_MAX, v.object({ column: text, fault: text })),
   faults: firstOf(FAULTS_MAX, text),
   counters: v.object({ frames: amount, bytes: amount }),
+  share: v.optional(
+    v.object({
+      rate: signed,
+      limits: firstOf(LIMITS_DRAWN_MAX, v.object({ name: text, bound: signed, weight: firstOf(2, signed) })),
+    }),
+  ),
   boot: text,
   uptime: amount,
   heartbeat: v.pipe(amount, v.maxValue(3600)),

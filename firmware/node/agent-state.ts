@@ -68,5 +68,7 @@ export function newsIn(state: NodeState): string {
     faults,
     airtime?.limited,
     state.latest,
+    state.share?.rate,
+    state.loop?.safe,
   ]);
 }

@@ -17,6 +17,7 @@ import { FitState } from './fit-state.ts';
 import { LinkDiagnosis } from './link-diagnosis.ts';
 import { NodeRadio } from './node-radio.ts';
 import { HEARTBEAT_S, type NeighbourState, type NodeState } from './node-state.ts';
+import { shareStateOf } from './share-state.ts';
 import { StatePacer } from './state-pacer.ts';
 
 /** Something that runs beside the agent, and stops with it. */
@@ -254,6 +255,7 @@ export class Device {
       },
       airtime: this.radio?.state(this.loop.now),
       loop: loop && this.samples > 0 ? { input: Array.from(loop.input), safe: loop.safeCause } : undefined,
+      share: shareStateOf(this.agent, this.options.plan),
       boot: this.boot,
       uptime: Math.round((performance.now() - this.bornAt) / 1000),
       heartbeat: HEARTBEAT_S,

@@ -63,6 +63,8 @@ export interface NodeState {
   airtime?: { total: number; used: number; allowance: number; limited: boolean };
   /** At the node that closes a loop: the input that it applies, and why that is the safe one, if it is. */
   loop?: { input: number[]; safe?: SafeCause };
+  /** In a share: the rate commanded, what the open job still lacks, and each limit with this node's weight in it. */
+  share?: { rate: number; amountLeft?: number; limits: { name: string; bound: number; weight: number[] }[] };
   /** Random, and new at every start of the process. */
   boot: string;
   /** Seconds since that start, on a monotonic clock. */

@@ -16,6 +16,8 @@ import { findNode } from '../links/port-plan.ts';
 import { pacedByLinks, planLinks, unlinkedNeighbours } from '../links/registry.ts';
 import type { Log } from '../links/transport.ts';
 import type { BoardDriver } from '../sensors/board-readings.ts';
+import type { DateTrust } from '../site/calendar.ts';
+import type { CheckpointKeeper } from '../storage/checkpoints.ts';
 import { Device, type DeviceOptions, type Part } from './device.ts';
 import { loadApart } from './load-apart.ts';
 import { logLine, standardError, standardOutput } from './standard-streams.ts';
@@ -31,6 +33,7 @@ export interface NodeSettings extends BrokerFlags, KeyFlags, HomeAssistantFlags 
   record?: string;
   json?: boolean;
   dryRun?: boolean;
+  trustDate?: DateTrust;
 }
 
 /** Starts one device. Each optional part is loaded only when it is asked for, since each costs megabytes. */
@@ -168,12 +171,18 @@ async function equip(
   const samples = loop?.readings ?? scenario.samples;
   // The device's own log also publishes the state, which would show no fault while it has no links.
   let log = logLine;
+  let checkpoints: CheckpointKeeper | undefined;
   if (state !== undefined) {
     const { keepCheckpoints } = await import('../storage/checkpoints.ts');
     const { agent } = device;
-    device.addPart(
-      await keepCheckpoints({ directory: state, scenario, index, agent, log: (line) => log(line) }),
-    );
+    checkpoints = await keepCheckpoints({
+      directory: state,
+      scenario,
+      index,
+      agent,
+      log: (line) => log(line),
+    });
+    device.addPart(checkpoints);
   }
   await rememberAirtime(device, state, id, (line) => log(line));
   for (const link of links) await device.addLink(link);
@@ -183,6 +192,10 @@ async function equip(
   if (broker && homeAssistant) {
     const { serveHomeAssistant } = await import('../home-assistant/home-assistant.ts');
     device.addPart(serveHomeAssistant(broker, { ...homeAssistant, fleet, id, variables }, log));
+  }
+  if (scenario.site) {
+    const { startSite } = await import('../site/start-site.ts');
+    await startSite(device, settings, scenario, index, checkpoints);
   }
   const isWired = [...(samples?.sources.values() ?? [])].some(
     ({ kind }) => kind === 'pin' || kind === 'device',

@@ -37,3 +37,11 @@ export function commandFor(plan: OutputPlan, level: number): Command {
   if (value > 0 && value < scaled(signal.least)) value = 0;
   return { value, isOn: value !== 0 };
 }
+
+/** The rate that a device is left with, once its outputs have rounded it. */
+export function sentRate(plans: OutputPlan[], rate: number): number {
+  return Math.min(
+    rate,
+    ...plans.flatMap((plan) => (plan.isSwitch ? [] : commandFor(plan, rate).value / plan.scale)),
+  );
+}

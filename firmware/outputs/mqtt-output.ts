@@ -1,21 +1,15 @@
 import type { MqttClient } from 'mqtt';
 import { InputError } from '../../src/scenario/input-error.ts';
-import { type Blanks, fill } from '../../src/scenario/outputs/template.ts';
 import type { BrokerAccess } from '../links/mqtt/broker-access.ts';
 import { connectBroker } from '../links/mqtt/connect.ts';
 import { StallWatch } from '../links/mqtt/stall-watch.ts';
-import { escapeLevel } from '../links/mqtt/topics.ts';
+import { topicOf } from '../links/mqtt/topics.ts';
 import type { Command } from './command.ts';
 import { type Output, type OutputContext, type OutputKind, type PlanOf, payloadOf } from './output.ts';
 
 /** A broker publishes the will after one and a half of these in silence. */
 const KEEP_ALIVE_S = 4;
 const CLOSE_MS_MAX = 1000;
-
-/** A name stays within one level, and cannot begin one of the broker's own topics. */
-export function topicOf(template: string, names: Blanks): string {
-  return fill(template, names, (name) => escapeLevel(name).replace(/^\$/, '%24'));
-}
 
 /** Commands on a topic. The will is the fallback, and a connection has one will, so each topic has its own. */
 class MqttOutput implements Output {

@@ -30,7 +30,7 @@ export async function startOutputs(
     broker: readBrokerAccess(settings),
     pins,
     log,
-    levels: () => agent.loop?.input ?? agent.standing.x,
+    levels: () => agent.loop?.input ?? [agent.share?.rate ?? Number.NaN],
     catchUp: () => device.catchUp(),
     print: dryRun ? print : undefined,
   });

@@ -7,7 +7,8 @@ import { setAside } from './set-aside.ts';
 import { isDiskFault } from './write-errors.ts';
 
 const FORMAT = 'motewise checkpoint';
-const VERSION = 1;
+/** Version 2 adds `job`. A checkpoint without one is written as version 1, which an older program can read. */
+const VERSION = 2;
 const FILE_BYTES_MAX = 2 ** 30;
 
 const finite = v.pipe(
@@ -15,12 +16,24 @@ const finite = v.pipe(
   v.check((numbers) => numbers.every(Number.isFinite)),
 );
 const Envelope = v.object({ format: v.literal(FORMAT), version: v.number() });
+const number = v.pipe(v.number(), v.finite());
+const Job = v.object({
+  /** The digest of the last message about a job. */
+  message: v.string(),
+  /** 0 if none is open. */
+  amountLeft: number,
+  remainingMs: number,
+  fromDateMs: v.optional(number),
+  untilDateMs: v.optional(number),
+});
+export type StoredJob = v.InferOutput<typeof Job>;
 const Stored = v.object({
   generation: v.pipe(v.number(), v.safeInteger()),
   meaning: v.string(),
   x: finite,
   values: finite,
   targets: finite,
+  job: v.optional(Job),
 });
 
 /** The estimate, and the window's rows, oldest first. */
@@ -28,6 +41,7 @@ export interface Checkpoint {
   x: Float64Array;
   values: Float64Array;
   targets: Float64Array;
+  job?: StoredJob;
 }
 
 /** What a checkpoint must match to be of use. */
@@ -73,11 +87,20 @@ export class CheckpointFiles {
     return newest;
   }
 
-  async save({ x, values, targets }: Checkpoint): Promise<void> {
+  async save({ x, values, targets, job }: Checkpoint): Promise<void> {
     const generation = this.generation + 1;
     const slot = 1 - this.newestSlot;
     const { meaning } = this.shape;
-    const bytes = seal({ format: FORMAT, version: VERSION, generation, meaning, x, values, targets });
+    const bytes = seal({
+      format: FORMAT,
+      version: job ? VERSION : 1,
+      generation,
+      meaning,
+      x,
+      values,
+      targets,
+      ...(job && { job }),
+    });
     const draft = `${this.stem}.draft`;
     await makeFolder(dirname(draft));
     for (const path of this.unusable.slice()) {
@@ -129,7 +152,8 @@ export class CheckpointFiles {
     if (typeof item === 'string' || item.length < bytes.length || !v.is(Envelope, item.value))
       return 'is damaged';
     const { version } = item.value;
-    if (version !== VERSION) return `has format version ${version}, and this program reads ${VERSION}`;
+    if (version !== 1 && version !== VERSION)
+      return `has format version ${version}, and this program reads 1 and ${VERSION}`;
     const stored: unknown = item.value;
     if (!v.is(Stored, stored)) return 'is damaged';
     const { meaning, dimension, rowWidth } = this.shape;

@@ -10,7 +10,7 @@ import { InputError } from '../../src/scenario/input-error.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import type { Log } from '../links/transport.ts';
 import { FaultLog } from '../node/fault-log.ts';
-import { type Checkpoint, CheckpointFiles, makeFolder } from './checkpoint-files.ts';
+import { type Checkpoint, CheckpointFiles, makeFolder, type StoredJob } from './checkpoint-files.ts';
 import { causeOf, isDiskFault } from './write-errors.ts';
 
 // The gap doubles with every write: a first answer is soon safe, and an SD card gets 144 writes a day.
@@ -33,6 +33,10 @@ export interface CheckpointOptions {
 export interface CheckpointKeeper {
   /** What was wrong with a checkpoint at the start, or is wrong with the disk now. */
   readonly fault: string | undefined;
+  /** From now on a checkpoint also holds what `read` returns. Returns the job that the last boot saved. */
+  keepJob(read: () => StoredJob): StoredJob | undefined;
+  /** For a change that must not wait for the next gap. */
+  saveSoon(): void;
   /** Saves once more, if anything has changed. */
   close(): Promise<void>;
 }
@@ -59,7 +63,8 @@ export async function keepCheckpoints(options: CheckpointOptions): Promise<Check
   for (const complaint of complaints) log(complaint);
   if (last) {
     const { x, values, targets } = last;
-    agent.resume(x);
+    // A rate is a grant, and none outlasts a restart.
+    if (!agent.share) agent.resume(x);
     let leftOut = 0;
     for (let i = 0; i < targets.length; i++) {
       const features = values.subarray(i * rowWidth, (i + 1) * rowWidth);
@@ -70,7 +75,7 @@ export async function keepCheckpoints(options: CheckpointOptions): Promise<Check
     const lost = leftOut > 0 ? `; ${leftOut} more lay outside problem.valid` : '';
     log(`resumed from a checkpoint in ${directory}${rows}${lost}`);
   }
-  return new Keeper(files, options, complaints, diskError);
+  return new Keeper(files, options, complaints, diskError, last?.job);
 }
 
 /** A range is often added after a bad reading has got in. A term, a label or a converted signal is not stored as it was read. */
@@ -104,15 +109,23 @@ class Keeper implements CheckpointKeeper {
   private readonly complaints: string[];
   private saved: Checkpoint;
   private readonly writes: FaultLog;
+  private readJob: () => StoredJob | undefined;
   private gapMs = GAP_MS_FIRST;
   private timer: NodeJS.Timeout | undefined;
   private saving: Promise<unknown> | undefined;
 
-  constructor(files: CheckpointFiles, options: CheckpointOptions, complaints: string[], diskError: unknown) {
+  constructor(
+    files: CheckpointFiles,
+    options: CheckpointOptions,
+    complaints: string[],
+    diskError: unknown,
+    job?: StoredJob,
+  ) {
     this.files = files;
     this.options = options;
     this.complaints = complaints;
-    this.saved = takeCheckpoint(options.agent);
+    this.readJob = () => job;
+    this.saved = takeCheckpoint(options.agent, job);
     this.writes = new FaultLog(options.log);
     if (diskError) this.fail(diskError);
     this.lookIn(this.gapMs);
@@ -120,6 +133,15 @@ class Keeper implements CheckpointKeeper {
 
   get fault(): string | undefined {
     return this.writes.fault ?? (this.complaints.join('; ') || undefined);
+  }
+
+  keepJob(read: () => StoredJob): StoredJob | undefined {
+    this.readJob = read;
+    return this.saved.job;
+  }
+
+  saveSoon(): void {
+    this.saving = Promise.resolve(this.saving).then(() => this.saveIfChanged());
   }
 
   async close(): Promise<void> {
@@ -130,17 +152,19 @@ class Keeper implements CheckpointKeeper {
 
   private lookIn(delayMs: number): void {
     this.timer = setTimeout(() => {
-      this.saving = this.saveIfChanged().then((changed) => {
-        if (changed) this.gapMs = Math.min(2 * this.gapMs, GAP_MS_MAX);
-        if (this.writes.fault) this.lookIn(Math.min(this.gapMs, RETRY_MS_MAX));
-        else this.lookIn(changed ? this.gapMs : Math.min(this.gapMs, LOOK_MS_MAX));
-      });
+      this.saving = Promise.resolve(this.saving)
+        .then(() => this.saveIfChanged())
+        .then((changed) => {
+          if (changed) this.gapMs = Math.min(2 * this.gapMs, GAP_MS_MAX);
+          if (this.writes.fault) this.lookIn(Math.min(this.gapMs, RETRY_MS_MAX));
+          else this.lookIn(changed ? this.gapMs : Math.min(this.gapMs, LOOK_MS_MAX));
+        });
     }, delayMs).unref();
   }
 
   private async saveIfChanged(): Promise<boolean> {
     const { agent, directory } = this.options;
-    const checkpoint = takeCheckpoint(agent);
+    const checkpoint = takeCheckpoint(agent, this.readJob());
     // Only a write can show that a fault is over.
     if (!this.writes.fault && isDeepStrictEqual(checkpoint, this.saved)) return false;
     try {
@@ -158,15 +182,22 @@ class Keeper implements CheckpointKeeper {
   }
 }
 
-function takeCheckpoint({ standing: { x, status }, problem }: Agent): Checkpoint {
+function takeCheckpoint(
+  { standing: { x, status }, problem, share }: Agent,
+  job: StoredJob | undefined,
+): Checkpoint {
   // An estimate that has run away would start the next boot off worse than none.
   const isSound =
-    status !== 'unbounded' && status !== 'diverged' && x.every((entry) => Math.abs(entry) <= ESTIMATE_MAX);
+    !share &&
+    status !== 'unbounded' &&
+    status !== 'diverged' &&
+    x.every((entry) => Math.abs(entry) <= ESTIMATE_MAX);
   const rows = problem.window?.rows();
   return {
     x: isSound ? x.slice() : new Float64Array(x.length),
     values: rows?.values.slice(0, rows.count * rows.width) ?? new Float64Array(),
     targets: rows?.targets.slice(0, rows.count) ?? new Float64Array(),
+    ...(job && { job }),
   };
 }
 

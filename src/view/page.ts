@@ -22,7 +22,8 @@ export interface Line {
   x: number[];
   y: (number | null)[];
   band?: { low: (number | null)[]; high: (number | null)[] };
-  style?: 'dashed' | 'thin' | 'bars';
+  /** A `layer` is drawn as its band alone, in steps. */
+  style?: 'dashed' | 'thin' | 'bars' | 'layer';
   colour?: Colour;
 }
 

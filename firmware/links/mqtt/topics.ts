@@ -1,11 +1,18 @@
+import { type Blanks, fill } from '../../../src/scenario/outputs/template.ts';
+
 const ROOT = 'motewise';
 
 // Separators and wildcards, the escape itself, and what MQTT 3.1.1 section 1.5.3 lets a broker refuse.
 const UNSAFE = /[/+#%\p{Cc}\p{Noncharacter_Code_Point}]/gu;
 
 /** Any text as one level of a topic, with percent escapes where MQTT would read it otherwise. */
-export function escapeLevel(text: string): string {
+function escapeLevel(text: string): string {
   return text.replace(UNSAFE, encodeURIComponent);
+}
+
+/** Fills a user's template. A name stays within one level, and cannot begin one of the broker's own topics. */
+export function topicOf(template: string, names: Blanks): string {
+  return fill(template, names, (name) => escapeLevel(name).replace(/^\$/, '%24'));
 }
 
 function unescapeLevel(level: string): string {

@@ -1,10 +1,20 @@
 import type { Agent } from '../../../src/runtime/agent.ts';
 import type { Host } from '../../../src/runtime/host.ts';
+import type { Tariff } from '../../../src/runtime/lease/share-plan.ts';
+import type { Sharer } from '../../../src/runtime/lease/sharer.ts';
 import type { Scenario } from '../../../src/scenario/scenario.ts';
 import { createAgent } from '../../../src/solvers/create-agent.ts';
 import type { Log } from '../../links/transport.ts';
 import { seal } from '../sealed-cbor.ts';
-import { applyInput, FORMAT, type Input, programVersion, VERSION, Witness } from './recording.ts';
+import {
+  applyInput,
+  FORMAT,
+  type Input,
+  programVersion,
+  SHARE_CALLS,
+  VERSION,
+  Witness,
+} from './recording.ts';
 import { RecordingFile } from './recording-file.ts';
 
 export interface RecorderOptions {
@@ -66,7 +76,20 @@ export function startRecording({ file, scenario, index, host, log }: RecorderOpt
     }
   };
   const joined = (row: ArrayLike<number>, last: number) => Float64Array.from([...Array.from(row), last]);
+  const shareCall = (call: (typeof SHARE_CALLS)[number], now: number, rest: (number | Tariff)[]): unknown => {
+    const numbers = rest.flatMap((part) =>
+      typeof part === 'number' ? part : [...Array.from(part.fromMs), ...Array.from(part.values)],
+    );
+    return record('share', now, call, Float64Array.from(numbers));
+  };
+  const recordedShare = (share: Sharer, key: string | symbol): unknown => {
+    const call = SHARE_CALLS.find((name) => name === key);
+    return call
+      ? (now: number, ...rest: (number | Tariff)[]) => shareCall(call, now, rest)
+      : Reflect.get(share, key);
+  };
   const recorded: Record<string | symbol, unknown> = {
+    share: agent.share && new Proxy(agent.share, { get: recordedShare }),
     tick: (now: number) => record('tick', now),
     receive: (now: number, bytes: Uint8Array, length: number) =>
       record('receive', now, Buffer.from(bytes.subarray(0, length))),

@@ -38,6 +38,8 @@ export type Header = v.InferOutput<typeof Header>;
 const now = v.pipe(v.number(), v.safeInteger());
 const numbers = v.instance(Float64Array);
 
+export const SHARE_CALLS = ['advance', 'setJob', 'closeJob', 'setDate', 'setTariff', 'setLoad'] as const;
+
 const Input = v.union([
   v.strictTuple([v.literal('tick'), now]),
   v.strictTuple([v.literal('receive'), now, v.instance(Uint8Array)]),
@@ -47,6 +49,8 @@ const Input = v.union([
   /** a, then b. */
   v.strictTuple([v.literal('reveal'), now, numbers]),
   v.strictTuple([v.literal('measure'), now, numbers]),
+  /** A call of a `Sharer`, with its other arguments. A tariff is its dates, then its prices. */
+  v.strictTuple([v.literal('share'), now, v.picklist(SHARE_CALLS), numbers]),
   v.strictTuple([v.literal('resume'), now, numbers]),
 ]);
 export type Input = v.InferOutput<typeof Input>;
@@ -70,6 +74,14 @@ export function applyInput(agent: Agent, input: Input): unknown {
       return agent.reveal(input[1], input[2].subarray(0, -1), input[2][input[2].length - 1]);
     case 'measure':
       return agent.measure(input[1], input[2]);
+    case 'share': {
+      const [, at, call, rest] = input;
+      if (call !== 'setTariff') return agent.share?.[call](at, rest[0], rest[1], rest[2]);
+      return agent.share?.setTariff(at, {
+        fromMs: rest.slice(0, rest.length >> 1),
+        values: rest.slice(rest.length >> 1),
+      });
+    }
     case 'resume':
       return agent.resume(input[2]);
   }

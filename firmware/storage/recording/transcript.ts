@@ -20,6 +20,7 @@ export function transcribe({ ids }: Header, print: (line: string) => void): Obse
   const detail = (input: Input): string => {
     if (input[0] === 'tick') return '';
     if (input[0] === 'receive') return describe(input[2]);
+    if (input[0] === 'share') return [input[2], ...input[3]].join(' ');
     return input[0] === 'suspect' ? (ids[input[2]] ?? '?') : input[2].join(' ');
   };
   const line = (time: string, what: string, text: string): void =>

@@ -26,7 +26,7 @@ export function planLimits(share: ShareSection, values: NodeValues, place: Place
     if (!known.has(key)) known.set(key, firsts.push(node) - 1);
     return known.get(key) ?? 0;
   });
-  const limits = share.limits.map(({ name, upper, equal }, i): LimitPlan => {
+  const limits = share.limits.map(({ name, upper, equal, meter }, i): LimitPlan => {
     const here = place.at(i);
     const bound = upper ?? equal;
     const [weights, quadrature] = columns[i].map((column) =>
@@ -40,7 +40,14 @@ export function planLimits(share: ShareSection, values: NodeValues, place: Place
       throw here
         .at('equal')
         .error('with jobs, nothing is drawn while none is open, so a limit can only have an "upper".');
-    return { name, bound, isEqual: equal !== undefined, weights, ...(quadrature && { quadrature }) };
+    return {
+      name,
+      bound,
+      isEqual: equal !== undefined,
+      weights,
+      ...(quadrature && { quadrature }),
+      ...(meter && { safe: meter.safe }),
+    };
   });
   return { limits, groups, scales };
 }
@@ -53,13 +60,20 @@ export function checkLimits(lease: LeasePlan, rates: NodeRates[], place: Place):
   for (const [node, { lower }] of rates.entries())
     if (lower > lease.fallbacks[node]) envelope.include(node, lower);
   const ofLowest = loadsOf();
-  for (const [i, { name, bound, isEqual, weights }] of lease.limits.entries()) {
+  for (const [i, { name, bound, isEqual, weights, safe = Infinity }] of lease.limits.entries()) {
     const margin = ROUNDING * Math.abs(bound);
     const refuse = (message: string): Error => place.at(i, isEqual ? 'equal' : 'upper').error(message);
     if (!isEqual && ofFallbacks[i] > bound + margin) {
       throw refuse(
         `the fallbacks alone put ${shown(ofFallbacks[i])} on ${quote(name)}, past its upper of ${bound}, so nothing could keep it when commands stop. Lower rate.fallback, or raise the limit.`,
       );
+    }
+    if (!isEqual && ofFallbacks[i] > safe + margin) {
+      throw place
+        .at(i, 'meter', 'safe')
+        .error(
+          `the fallbacks alone put ${shown(ofFallbacks[i])} on ${quote(name)}, so it cannot be lowered to ${safe}.`,
+        );
     }
     if (!isEqual && ofLowest[i] > bound + margin) {
       throw refuse(

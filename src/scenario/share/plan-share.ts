@@ -5,6 +5,7 @@ import { LIMITS } from '../limits.ts';
 import type { Place } from '../place.ts';
 import type { Fleet, FleetProblem } from '../problem/fleet-problem.ts';
 import { counted, grouped } from '../wording.ts';
+import { planFeeds } from './feeds.ts';
 import { checkLimits, planLimits, planRows } from './limits.ts';
 import { NodeValues, type ShareSection } from './node-values.ts';
 import { planRates } from './rates.ts';
@@ -99,7 +100,9 @@ export function planShare(share: ShareSection, place: Place, fleet: Fleet): Flee
     // Nodes that differed on any of this could pass a limit between them.
     agreed: [lease, sides, common.unit, jobs],
     shares: rates.map(({ fallback: _, ...own }): SharePlan => ({ ...common, ...own })),
+    signals: rates.map(({ fallback, least, upper }) => [{ kind: 'rate', fallback, least, upper }]),
     site: {
+      feeds: planFeeds(share, place, fleet),
       startMs,
       jobs: visits.map((visit) => ({
         ...visit,

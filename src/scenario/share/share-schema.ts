@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { finite, list, numberWhere, positive, section, word } from '../schema/values.ts';
+import { finite, list, numberWhere, oneOrMore, positive, section, word } from '../schema/values.ts';
 
 /** A number, or the name of a column of `data`. */
 const perNode = v.lazy((input) => {
@@ -10,10 +10,21 @@ const perNode = v.lazy((input) => {
 const pair = v.pipe(list(perNode), v.length(2, 'expected one weight, or a list of two.'));
 const seconds = numberWhere('seconds, from 0.01 to 86,400', (value) => value >= 0.01 && value <= 86_400);
 
+const meter = section({
+  topic: word,
+  field: v.optional(word),
+  availability: v.optional(oneOrMore(word)),
+  scale: v.optional(positive, 1),
+  maxAge: v.optional(seconds, 30),
+  safe: finite,
+  nodes: v.optional(oneOrMore(word)),
+});
+
 const limit = section({
   name: word,
   upper: v.optional(finite),
   equal: v.optional(finite),
+  meter: v.optional(meter),
   weight: v.optional(
     v.lazy((input) => (Array.isArray(input) ? pair : perNode)),
     1,
@@ -43,6 +54,7 @@ export const shareKeys = {
     section({
       data: v.optional(word),
       owner: v.optional(word),
+      topic: v.optional(word),
       from: v.optional(word, 'from'),
       until: v.optional(word, 'until'),
       amount: v.optional(word, 'amount'),
@@ -50,7 +62,13 @@ export const shareKeys = {
     }),
   ),
   price: v.optional(
-    section({ data: word, from: v.optional(word, 'from'), value: v.optional(word, 'value') }),
+    section({
+      data: v.optional(word),
+      topic: v.optional(word),
+      field: v.optional(word),
+      from: v.optional(word, 'from'),
+      value: v.optional(word, 'value'),
+    }),
   ),
   start: v.optional(word),
   slot: v.optional(seconds),

@@ -1,3 +1,6 @@
+import type { LeasePlan, LimitPlan } from '../../runtime/lease/share-plan.ts';
+import type { Feeds } from './feeds.ts';
+
 /** A job as the world knows it. Times are since the start of a run. */
 export interface Visit {
   node: number;
@@ -12,4 +15,16 @@ export interface Site {
   startMs: number;
   /** In order of `fromMs`. */
   jobs: Visit[];
+  feeds: Feeds;
+}
+
+/** A node's weight in a limit, as the scenario gave it: one number, or a pair. */
+export function weightOf(
+  { groups, scales }: LeasePlan,
+  { weights, quadrature }: LimitPlan,
+  node: number,
+): number[] {
+  return [weights, ...(quadrature ? [quadrature] : [])].map(
+    (byGroup) => byGroup[groups[node]] * scales[node],
+  );
 }

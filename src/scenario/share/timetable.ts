@@ -96,7 +96,10 @@ export class Timetable {
   readTariff(jobs: Visit[]): Tariff | undefined {
     const { price } = this.share;
     const { loading } = this.fleet;
-    if (price === undefined) return undefined;
+    if (price?.data === undefined) return undefined;
+    // The file stands in for the topic in a simulation, and on a device only until the first message.
+    if (price.topic !== undefined && this.fleet.only !== undefined && !existsSync(loading.locate(price.data)))
+      return undefined;
     const place = this.place.at('price');
     const columns = [
       wordColumn(price.from, place.at('from')),

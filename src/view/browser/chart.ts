@@ -5,6 +5,9 @@ import { axisOptions, type Range, rangeOf, toScale } from './axes.ts';
 import { colourVariable, html, paint, type View } from './elements.ts';
 import { drawShapes } from './shapes.ts';
 
+/** Of more layers, the legend lists those that are not 0 under the cursor. */
+const LAYERS_LISTED_MAX = 16;
+
 const darkMode = matchMedia('(prefers-color-scheme: dark)');
 
 /** uPlot wants one list of x for all series. A line comes first, then the edges of its band. */
@@ -23,6 +26,12 @@ function seriesOptions(lines: Line[]): Pick<uPlot.Options, 'series' | 'bands'> {
   lines.forEach((line, rank) => {
     const colour = line.colour ?? rank;
     const bars = line.style === 'bars';
+    if (line.style === 'layer') {
+      const edge = { width: 0, points: { show: false }, paths: uPlot.paths.stepped?.({ align: 1 }) };
+      bands.push({ series: [series.length + 1, series.length + 2], fill: () => paint(colour, 0.8) });
+      series.push({ show: false }, { ...edge }, { ...edge });
+      return;
+    }
     series.push({
       stroke: () => paint(colour, line.style === 'thin' ? 0.65 : 1),
       fill: bars ? () => paint(colour, lines.length > 1 ? 0.6 : 0.85) : undefined,
@@ -51,9 +60,13 @@ function legendOf({ lines = [], shapes = [] }: Chart, at?: number): HTMLElement[
     const value = y[x.findLastIndex((place) => place <= at)];
     return typeof value === 'number' ? numeral(value) : undefined;
   };
+  const isListed = (line: Line): boolean =>
+    line.style !== 'layer' || lines.length <= LAYERS_LISTED_MAX || (readingOf(line) ?? '0') !== '0';
   return [
-    ...lines.map((line, rank) =>
-      legendEntry(line.name, line.style ?? 'path', line.colour ?? rank, readingOf(line)),
+    ...lines.flatMap((line, rank) =>
+      isListed(line)
+        ? legendEntry(line.name, line.style ?? 'path', line.colour ?? rank, readingOf(line))
+        : [],
     ),
     ...shapes.flatMap((shape) =>
       shape.name ? legendEntry(shape.name, 'dashed' in shape ? 'dashed' : shape.kind, shape.colour) : [],

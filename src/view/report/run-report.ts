@@ -7,6 +7,7 @@ import { fitSection } from './fit-section.ts';
 import { NetworkTimeline } from './network-timeline.ts';
 import { pictureOf } from './pictures/picture.ts';
 import { type Progress, progressSection } from './progress.ts';
+import { RateTimeline } from './rate-timeline.ts';
 import { trafficSection } from './traffic.ts';
 import { answerSentence, HEADLINES, typicalNode, verdictBlocks } from './verdict.ts';
 
@@ -19,10 +20,14 @@ function setUpSection({ solver, solverReason, readings }: Scenario, { seed }: Re
 
 /** Follows one simulated run, and then tells it as a page. */
 export class RunReport {
+  /** For a share. It must be told of each change of an output. */
+  readonly rates: RateTimeline | undefined;
   private readonly curve: Progress[] = [];
   private readonly timeline: NetworkTimeline;
 
   constructor(private readonly scenario: Scenario) {
+    const { share } = scenario.plans[0];
+    this.rates = share && scenario.site && new RateTimeline(scenario, share, scenario.site);
     this.timeline = new NetworkTimeline(scenario);
   }
 
@@ -65,8 +70,22 @@ export class RunReport {
     const page: Page = {
       title: this.scenario.name,
       label: 'simulation',
-      sections: Object.values(this.parts(result)).filter(({ blocks }) => blocks.length > 0),
+      sections: this.rates
+        ? this.shareSections(result, this.rates)
+        : Object.values(this.parts(result)).filter(({ blocks }) => blocks.length > 0),
     };
     return pageHtml(page);
+  }
+
+  /** Each node has a rate of its own, so there is no common answer to converge to. */
+  private shareSections(result: Result, rates: RateTimeline): Section[] {
+    const { scenario } = this;
+    return [
+      { blocks: verdictBlocks(scenario, result, answerSentence(result, rates.answer(result))) },
+      rates.section(result),
+      this.timeline.section(),
+      trafficSection(result, scenario),
+      setUpSection(scenario, result),
+    ];
   }
 }

@@ -47,8 +47,9 @@ function factsOf(result: Result): Block {
   if (airtime !== undefined) facts.push(['airtime', duration(airtime)]);
   if (collisions !== undefined) facts.push(['collisions', grouped(collisions)]);
   if (shipping) facts.push(['frames to ship the rows', grouped(shipping.frames)]);
-  facts.push(['disagreement', result.disagreement < ROUNDING ? 'none' : numeral(result.disagreement, 2)]);
-  if (HEADLINES[status][0] === 'bad') return { kind: 'facts', facts };
+  if (result.solver !== 'share')
+    facts.push(['disagreement', result.disagreement < ROUNDING ? 'none' : numeral(result.disagreement, 2)]);
+  if (HEADLINES[status][0] === 'bad' || result.jobs) return { kind: 'facts', facts };
   facts.push(['objective', numeral(result.objective, 6)]);
   if (test?.accuracy !== undefined) facts.push(['held-out rows right', percent(test.accuracy)]);
   if (test?.rmse !== undefined) facts.push(['held-out RMS error', numeral(test.rmse)]);
@@ -91,7 +92,7 @@ export function answerSentence({ status }: Result, words: string | undefined): s
 export function verdictBlocks(scenario: Scenario, result: Result, answer: string | undefined): Block[] {
   const { status, message, warnings } = result;
   const [mood, headline] = HEADLINES[status];
-  const x = answer && typicalNode(result)?.x;
+  const x = answer && !scenario.site && typicalNode(result)?.x;
   const planned = status === 'budget' && scenario.stop.tolerance === 0;
   const text = message.charAt(0).toUpperCase() + message.slice(1);
   return [

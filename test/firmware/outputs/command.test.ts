@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { topicOf } from '../../../firmware/links/mqtt/topics.ts';
 import { commandFor } from '../../../firmware/outputs/command.ts';
-import { topicOf } from '../../../firmware/outputs/mqtt-output.ts';
 import { fillPayload } from '../../../src/scenario/outputs/template.ts';
 
 const RATE = { kind: 'rate', fallback: 0, least: 0, upper: 32 };

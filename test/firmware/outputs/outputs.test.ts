@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { folderWith, load } from '../../scenario/files.ts';
 import { listenTo, startAedes, startMosquitto } from '../../support/brokers.ts';
@@ -140,6 +140,18 @@ test.each([
   [{ ...VALVE, input: 2 }, 'there is only 1 input'],
 ])('%j is refused', async (output, message) => {
   await expect(load(tank([output]))).rejects.toThrow(message);
+});
+
+test('a node without outputs loads none of their code', async () => {
+  const path = scratch();
+  const node = startNode(fileOf(tank([])), 'a', [], { env: { ...process.env, NODE_V8_COVERAGE: path('.') } });
+  await eventually(() => expect(node.state().status).toBe('waiting'));
+  await node.stop();
+  const loaded = readdirSync(path('.'))
+    .map((name) => readFileSync(path(name), 'utf8'))
+    .join();
+  expect(loaded).toContain('/firmware/node/device.js');
+  expect(loaded).not.toMatch(/\/firmware\/(outputs|site)\//);
 });
 
 test('an output without its broker stops the node before it starts', async () => {

@@ -137,7 +137,7 @@ test('a new checkpoint never replaces the only good one', async () => {
 });
 
 test.each([
-  [{ version: 2 }, 'has format version 2, and this program reads 1'],
+  [{ version: 3 }, 'has format version 3, and this program reads 1'],
   [{ meaning: 'other' }, 'is for other variables or sensors'],
   [{ x: Float64Array.of(1, Number.NaN) }, 'is damaged'],
   [{ x: Float64Array.of(1) }, 'is damaged'],
