@@ -3,6 +3,7 @@ import type { Vector } from '../../math/vector.ts';
 import type { Constraint, CutSource } from '../problem.ts';
 import type { ConstraintPlan, ProblemPlan } from '../problem-plan.ts';
 import { BEND, type WorstCuts } from './cuts.ts';
+import { HalfspaceList } from './halfspace.ts';
 import { HalfspaceTable } from './halfspace-table.ts';
 import { Ball, Box, Hyperplane } from './simple-sets.ts';
 import { StateLimits } from './state-limits.ts';
@@ -67,7 +68,7 @@ export class ConstraintSet implements CutSource {
       const set = this.sets[i];
       if (skipsStateLimits && (set instanceof TerminalHalfspace || set instanceof StateLimits)) continue;
       cut[dimension + BEND] = 0;
-      if (set instanceof HalfspaceTable || set instanceof StateLimits) {
+      if (set instanceof HalfspaceList) {
         for (let member = 0; member < set.count; member++) {
           set.memberInto(cut, member);
           worst.offerIfViolated(x);

@@ -1,10 +1,9 @@
 import type { Arena } from '../../math/arena.ts';
-import type { Random } from '../../math/random.ts';
 import type { Vector } from '../../math/vector.ts';
-import { excess, HalfspaceFamily, normalise } from './halfspace.ts';
+import { excess, HalfspaceList, normalise } from './halfspace.ts';
 
 /** Halfspaces known one by one. When the table is full, a new one takes the place of the oldest. */
-export class HalfspaceTable extends HalfspaceFamily {
+export class HalfspaceTable extends HalfspaceList {
   count = 0;
   private readonly table: Vector;
   private readonly incoming: Vector;
@@ -36,20 +35,7 @@ export class HalfspaceTable extends HalfspaceFamily {
     for (let j = 0; j < size; j++) halfspace[j] = this.table[index * size + j];
   }
 
-  drawInto(halfspace: Vector, random: Random): void {
-    this.memberInto(halfspace, random.below(this.count));
-  }
-
-  protected worstInto(halfspace: Vector, x: Vector): void {
-    let worst = 0;
-    let most = -Infinity;
-    for (let i = 0; i < this.count; i++) {
-      const beyond = excess(this.table, i * (this.dimension + 1), x);
-      if (beyond > most) {
-        most = beyond;
-        worst = i;
-      }
-    }
-    this.memberInto(halfspace, worst);
+  protected excessOf(index: number, x: Vector): number {
+    return excess(this.table, index * (this.dimension + 1), x);
   }
 }

@@ -65,3 +65,31 @@ export abstract class HalfspaceFamily implements Constraint {
     return excess(halfspace, 0, x);
   }
 }
+
+/** A family whose members can be counted. */
+export abstract class HalfspaceList extends HalfspaceFamily {
+  abstract readonly count: number;
+
+  /** Writes a member, with ‖a‖ = 1. */
+  abstract memberInto(halfspace: Vector, index: number): void;
+
+  protected abstract excessOf(index: number, x: Vector, scratch: Vector): number;
+
+  drawInto(halfspace: Vector, random: Random): void {
+    this.memberInto(halfspace, random.below(this.count));
+  }
+
+  protected worstInto(halfspace: Vector, x: Vector): void {
+    let worst = 0;
+    let most = -Infinity;
+    for (let i = 0; i < this.count; i++) {
+      const beyond = this.excessOf(i, x, halfspace);
+      if (beyond > most) {
+        most = beyond;
+        worst = i;
+      }
+    }
+    if (this.count > 0) this.memberInto(halfspace, worst);
+    else halfspace.fill(0, 0, this.dimension + 1);
+  }
+}

@@ -1,12 +1,11 @@
 import type { Arena } from '../../math/arena.ts';
-import type { Random } from '../../math/random.ts';
 import type { Vector } from '../../math/vector.ts';
 import { constantOf, unroll } from '../costs/dynamics.ts';
 import type { ConstraintPlan } from '../problem-plan.ts';
-import { excess, HalfspaceFamily, normalise } from './halfspace.ts';
+import { excess, HalfspaceList, normalise } from './halfspace.ts';
 
 /** lower ≤ s(t) ≤ upper at every step, as halfspaces on the inputs. */
-export class StateLimits extends HalfspaceFamily {
+export class StateLimits extends HalfspaceList {
   readonly count: number;
   /** Rows as `unroll` gives them, each of which must be at most 0. */
   private readonly rows: Vector;
@@ -42,22 +41,8 @@ export class StateLimits extends HalfspaceFamily {
     normalise(halfspace, dimension);
   }
 
-  drawInto(halfspace: Vector, random: Random): void {
-    this.memberInto(halfspace, random.below(this.count));
-  }
-
-  protected worstInto(halfspace: Vector, x: Vector): void {
-    let worst = 0;
-    let most = -Infinity;
-    for (let i = 0; i < this.count; i++) {
-      this.memberInto(halfspace, i);
-      const beyond = excess(halfspace, 0, x);
-      if (beyond > most) {
-        most = beyond;
-        worst = i;
-      }
-    }
-    if (this.count > 0) this.memberInto(halfspace, worst);
-    else halfspace.fill(0, 0, this.dimension + 1);
+  protected excessOf(index: number, x: Vector, scratch: Vector): number {
+    this.memberInto(scratch, index);
+    return excess(scratch, 0, x);
   }
 }
