@@ -35,7 +35,13 @@ export function planSettings(scenario: Scenario, { id, target, baud, key }: Node
 }
 
 /** Such a node would solve, and leave its device undriven without a word. */
-function refuseDriving({ file, ids, loop, outputs }: Scenario, index: number): void {
+function refuseDriving({ file, ids, loop, outputs, site }: Scenario, index: number): void {
+  const meter = site?.feeds.meters.find(({ nodes }) => nodes.length === 1 && nodes[0] === index);
+  if (meter) {
+    throw new InputError(
+      `${file}: problem.limits[${meter.limit}].meter: only node ${quote(ids[index])} reads it, and an image follows no topic. Let a node that runs \`motewise node\` read it.`,
+    );
+  }
   const key = loop?.node === index ? 'problem.loop' : outputs?.[index].length ? 'outputs' : undefined;
   if (key === undefined) return;
   throw new InputError(
