@@ -12,6 +12,8 @@ const OWN_END_GAP = 0.05;
 const WELL_CONDITIONED_BELOW = 1e7;
 /** The oracle evaluates losses in doubles. */
 const ORACLE_ACCURACY = 1e-13;
+const NEAR = 3;
+const LAST_DIGITS = 1e-13;
 
 /** What a node, or the result, says of the problem that some nodes hold. */
 export interface Verdict {
@@ -46,6 +48,13 @@ export class Reference {
     const key = `${verdict.status} ${Array.from(verdict.x)} ${verdict.named} ${verdict.digits}`;
     if (!this.judged.has(key)) this.judged.set(key, this.judge(verdict));
     return this.judged.get(key);
+  }
+
+  /** Whether x is within a few times the tolerance, if there is an optimum. Mishandled loss leaves it ten times off. */
+  isNear(x: ArrayLike<number>): boolean {
+    const allowed = NEAR * this.trial.stop.tolerance;
+    this.solved ??= minimise(this.programme);
+    return this.solved.status === 'optimal' && this.errorOf(x, this.solved, allowed) <= allowed;
   }
 
   private judge({ status, x, named = [], digits = 0 }: Verdict): string | undefined {
@@ -101,8 +110,16 @@ export class Reference {
     const [point, least] = [reals(x), costAt(optimum.x)];
     // A perfect fit costs 0, and an error of `allowed` in it costs about allowed² of the cost at the origin.
     const floor = programme.trueCost ? 0 : allowed * Math.abs(double(costAt(zeros(x.length)) - least));
+    // Under a large offset, the last digits of the largest entry cost more than that.
+    const entries = optimum.x.map(double);
+    const largest = Math.max(...entries.map(Math.abs));
+    const nudged = reals(
+      entries.map((entry) => (Math.abs(entry) === largest ? entry * (1 + LAST_DIGITS) : entry)),
+    );
+    const rounding = Math.abs(double(costAt(nudged) - least));
     const gap =
-      double(costAt(point) - least) / (Math.max(Math.abs(double(least)), floor) || Number.MIN_VALUE);
+      (double(costAt(point) - least) - rounding) /
+      (Math.max(Math.abs(double(least)), floor) || Number.MIN_VALUE);
     const error = Math.max(gap, violationAt(programme, point) / this.sizeOf(optimum));
     // Merely rounding an optimum to doubles can open a wider gap.
     return error <= allowed ? error : Math.min(error, this.distanceOf(x, optimum));

@@ -11,6 +11,7 @@ import { type Family, range, type Trial } from '../trial.ts';
 
 /** How near the methods that close in as 1/k must come. Lost frames, mishandled, cost ten times this. */
 const GOSSIP_TOLERANCE = 0.03;
+const GOSSIP_FRAMES_MAX = 300_000;
 /** Solvers are drawn evenly, with more turns for those that `auto` picks. */
 const SOLVER_DRAWS: SolverName[] = [...SOLVERS, ...Array(7).fill('newton'), 'lbfgs', 'lbfgs', 'grp', 'push'];
 const SMOOTH_LOSSES: LossName[] = ['squared', 'squared', 'huber', 'logistic'];
@@ -54,7 +55,7 @@ export const ridge: Family = {
       samples,
       stop: selfJudging
         ? { tolerance: hinged ? 1e-4 : 1e-8, frames, time }
-        : { tolerance: GOSSIP_TOLERANCE, frames },
+        : { tolerance: GOSSIP_TOLERANCE, frames: GOSSIP_FRAMES_MAX },
     };
   },
 };

@@ -104,8 +104,10 @@ export class Progress implements Evidence {
       isVanishing || (isLost && !qp.isSloped && this.scaled + scaledStep <= ZERO * sums.residualNorm);
   }
 
-  /** How far rounding may carry the fitted values on a move along flat directions. */
-  driftAlong(move: Vector, model: LocalModel): number {
+  /** How far rounding may carry the answer on a move along flat directions, as a share of where it ends. */
+  driftAlong(move: Vector, end: Vector, model: LocalModel): number {
+    // What was a small error beside the old answer need not be so beside a far shorter one.
+    if (2 * weightedNorm(end, this.weights) < this.scaled || 2 * norm(end) < this.plain) return Infinity;
     const drift = (model.offsetNoise + model.spreadNoise) * weightedNorm(move, model.scales);
     return Math.max(drift / this.whitened || 0, drift / model.weakest / this.scaled || 0);
   }

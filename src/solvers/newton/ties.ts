@@ -45,7 +45,7 @@ export class Ties {
     this.originalNoise = this.valueNoise();
     this.nullSpace.shorten(base.x, this.traits.penalised);
     for (let j = 0; j < move.length; j++) move[j] = base.x[j] - this.original[j];
-    return progress.driftAlong(move, model);
+    return progress.driftAlong(move, base.x, model);
   }
 
   /** After the shortened answer has converged: by how much it costs more, or 0 if the two cost the same. */
