@@ -6,7 +6,7 @@ import { Judge } from '../../src/harness/judge.ts';
 import { limitReached, totalsOf } from '../../src/harness/limits.ts';
 import type { NodeView } from '../../src/harness/node-view.ts';
 import type { Result } from '../../src/harness/result.ts';
-import { Script } from '../../src/harness/script.ts';
+import { Script } from '../../src/harness/schedule.ts';
 import type { NetworkEvent, Scenario } from '../../src/scenario/scenario.ts';
 import type { NodeProcess, ProcessListener } from './node-process.ts';
 import { machineMs, type Setup } from './orders.ts';

@@ -6,7 +6,7 @@ import { isMissing } from '../../src/scenario/data/text/cell.ts';
 import { InputError } from '../../src/scenario/input-error.ts';
 import { Loading } from '../../src/scenario/loading.ts';
 import { Place } from '../../src/scenario/place.ts';
-import { entriesOf } from '../../src/scenario/problem/table-rows.ts';
+import { entriesOf } from '../../src/scenario/problem/rows/table-rows.ts';
 import type { Predictor, Print } from './predictor.ts';
 
 /** The place to blame where no key of a scenario is. */

@@ -1,7 +1,7 @@
 import { type Prediction, predictionOf, scoreOf } from '../../src/answers/prediction.ts';
 import { LOSSES } from '../../src/problems/losses/by-name.ts';
 import type { LossKind } from '../../src/problems/losses/loss.ts';
-import { namesProbe, ruleFor } from '../../src/scenario/data/error-codes.ts';
+import { namesProbe, ruleFor } from '../../src/scenario/data/screening/error-codes.ts';
 import { loneNumber } from '../../src/scenario/data/text/cell.ts';
 import { designOf } from '../../src/scenario/fit/design.ts';
 import type { RowLayout } from '../../src/scenario/fit/live-rows.ts';

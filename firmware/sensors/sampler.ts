@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import type { MqttClient } from 'mqtt';
-import { LiveColumn } from '../../src/scenario/data/live-column.ts';
+import { LiveColumn } from '../../src/scenario/data/screening/live-column.ts';
 import { featuresOf, withOwnColumns } from '../../src/scenario/fit/live-rows.ts';
 import { InputError } from '../../src/scenario/input-error.ts';
 import type { SampleSource, Samples } from '../../src/scenario/scenario.ts';

@@ -3,7 +3,7 @@ import { addsIterations } from '../../src/harness/limits.ts';
 import { Faults } from '../../src/harness/network/faults.ts';
 import type { NodeView } from '../../src/harness/node-view.ts';
 import type { FleetStatus, Result } from '../../src/harness/result.ts';
-import { Script, type Stage } from '../../src/harness/script.ts';
+import { Script, type Stage } from '../../src/harness/schedule.ts';
 import { type Briefing, brief } from '../../src/harness/share/briefing.ts';
 import type { Agent } from '../../src/runtime/agent.ts';
 import type { Sharer } from '../../src/runtime/lease/sharer.ts';

@@ -1,7 +1,7 @@
 import type { DenseRows, LoopPlan, Rows } from '../problems/problem-plan.ts';
 import type { RadioPlan } from '../runtime/radio/radio-plan.ts';
 import type { NodePlan, SolverName } from '../solvers/node-plan.ts';
-import type { ColumnRule } from './data/column-rule.ts';
+import type { ColumnRule } from './data/screening/column-rule.ts';
 import type { TargetRule } from './data/target.ts';
 import type { Design } from './fit/design.ts';
 import type { Model } from './fit/model.ts';

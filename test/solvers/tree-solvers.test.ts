@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { solvePooled } from '../../src/harness/pooled.ts';
+import { solvePooled } from '../../src/harness/optimum/pooled.ts';
 import { Random } from '../../src/math/random.ts';
 import {
   dense,

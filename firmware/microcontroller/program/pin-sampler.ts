@@ -1,10 +1,10 @@
+import { rangeOf } from '../../../src/scenario/data/range.ts';
 import {
   type ColumnSpan,
   emptySpan,
   rejectionOf,
   widenSpan,
-} from '../../../src/scenario/data/column-rule.ts';
-import { rangeOf } from '../../../src/scenario/data/range.ts';
+} from '../../../src/scenario/data/screening/column-rule.ts';
 import type { NodeState } from '../../node/node-state.ts';
 import type { Mote } from '../mote.ts';
 import type { Port } from './port.ts';

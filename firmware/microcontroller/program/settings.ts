@@ -1,4 +1,4 @@
-import type { ColumnRule } from '../../../src/scenario/data/column-rule.ts';
+import type { ColumnRule } from '../../../src/scenario/data/screening/column-rule.ts';
 import type { TargetRule } from '../../../src/scenario/data/target.ts';
 import type { NodePlan } from '../../../src/solvers/node-plan.ts';
 

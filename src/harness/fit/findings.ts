@@ -4,8 +4,8 @@ import { largest } from '../../math/vector.ts';
 import { FitCost } from '../../problems/costs/fit-cost.ts';
 import { LocateCost } from '../../problems/costs/locate-cost.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
-import type { Holdings } from '../holdings.ts';
 import type { NodeView } from '../node-view.ts';
+import type { Holdings } from '../optimum/fleet-data.ts';
 import type { NodeResult, Result } from '../result.ts';
 import { standoutsOf } from './standouts.ts';
 

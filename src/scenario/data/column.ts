@@ -1,5 +1,5 @@
 import type { Place } from '../place.ts';
-import type { ColumnRule } from './column-rule.ts';
+import type { ColumnRule } from './screening/column-rule.ts';
 
 export const DATE_ORDERS = ['day-first', 'month-first'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];

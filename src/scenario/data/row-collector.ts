@@ -3,7 +3,7 @@ import { type Column, matchColumns } from './column.ts';
 import { NumberReader, WordReader } from './column-readers.ts';
 import { DATE_ADVICE, DateReader, dateIn } from './date-reader.ts';
 import { Omissions } from './omissions.ts';
-import { LineEndings } from './suspect-rows.ts';
+import { LineEndings } from './screening/suspect-rows.ts';
 import { cellOf, isMissing, readNumber } from './text/cell.ts';
 import { type Header, namesOf, placesOf } from './text/header.ts';
 import { isComment, isSummary, type Layout } from './text/layout.ts';

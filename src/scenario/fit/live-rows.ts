@@ -1,5 +1,5 @@
-import { namesProbe, ruleFor } from '../data/error-codes.ts';
-import { LiveColumn } from '../data/live-column.ts';
+import { namesProbe, ruleFor } from '../data/screening/error-codes.ts';
+import { LiveColumn } from '../data/screening/live-column.ts';
 import type { Samples } from '../scenario.ts';
 import { quote } from '../wording.ts';
 import { columnOf, designOf, faultOf, fillRow } from './design.ts';

@@ -1,4 +1,4 @@
-import { ruleFor } from '../data/error-codes.ts';
+import { ruleFor } from '../data/screening/error-codes.ts';
 import type { Signal } from '../outputs/plan-outputs.ts';
 import type { Place } from '../place.ts';
 import type { Samples } from '../scenario.ts';

@@ -3,7 +3,7 @@ import type { Place } from '../place.ts';
 import type { ConstraintEntry } from '../schema/problem-schema.ts';
 import { counted, listed, printable } from '../wording.ts';
 import type { Fleet } from './fleet-problem.ts';
-import { dealTable, numberColumns, type RowShape } from './table-rows.ts';
+import { dealTable, numberColumns, type RowShape } from './rows/table-rows.ts';
 
 type Entry<Kind> = Extract<ConstraintEntry, { kind: Kind }>;
 

@@ -5,8 +5,8 @@ import { modelOf } from '../fit/model.ts';
 import type { Place } from '../place.ts';
 import type { ConstraintEntry, ProblemOf } from '../schema/problem-schema.ts';
 import { quote } from '../wording.ts';
-import { readFitData } from './fit-data.ts';
 import type { Fleet, FleetProblem } from './fleet-problem.ts';
+import { readFitData } from './rows/fit-data.ts';
 
 type Fit = ProblemOf<'fit'>;
 

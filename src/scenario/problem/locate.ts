@@ -1,14 +1,14 @@
 import type { DenseRows, LocatePlan } from '../../problems/problem-plan.ts';
 import type { Column } from '../data/column.ts';
-import type { ColumnRule } from '../data/column-rule.ts';
+import type { ColumnRule } from '../data/screening/column-rule.ts';
 import { type TargetRule, targetOf } from '../data/target.ts';
 import type { Place } from '../place.ts';
 import type { ProblemOf } from '../schema/problem-schema.ts';
 import { quote } from '../wording.ts';
 import { doubtOfAnchors } from './anchors.ts';
-import { withRules } from './column-rules.ts';
 import type { Fleet, FleetProblem } from './fleet-problem.ts';
-import { dealCostRows, numberColumns, type RowShape } from './table-rows.ts';
+import { withRules } from './rows/column-rules.ts';
+import { dealCostRows, numberColumns, type RowShape } from './rows/table-rows.ts';
 
 const GEOGRAPHIC_KEYS = ['latitude', 'longitude', 'altitude'] as const;
 const DEGREE_RANGES = [

@@ -1,4 +1,4 @@
-import { namesProbe } from '../data/error-codes.ts';
+import { namesProbe } from '../data/screening/error-codes.ts';
 import type { Loading } from '../loading.ts';
 import type { Place } from '../place.ts';
 import type { SampleSource, Samples } from '../scenario.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { load } from '../files.ts';
+import { load } from '../../files.ts';
 
 async function read(values, keys) {
   const problem = { kind: 'fit', data: 'd.csv', features: [], target: 'y', ...keys };

@@ -1,8 +1,8 @@
-import { Arena } from '../math/arena.ts';
-import type { Vector } from '../math/vector.ts';
-import { LocalProblem } from '../problems/local-problem.ts';
-import type { DenseRows, ProblemPlan } from '../problems/problem-plan.ts';
-import type { Scenario } from '../scenario/scenario.ts';
+import { Arena } from '../../math/arena.ts';
+import type { Vector } from '../../math/vector.ts';
+import { LocalProblem } from '../../problems/local-problem.ts';
+import type { DenseRows, ProblemPlan } from '../../problems/problem-plan.ts';
+import type { Scenario } from '../../scenario/scenario.ts';
 import { solvePooled } from './pooled.ts';
 import { scaleOf } from './problem-scale.ts';
 

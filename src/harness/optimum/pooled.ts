@@ -1,14 +1,14 @@
-import { Arena } from '../math/arena.ts';
-import { norm, type Vector } from '../math/vector.ts';
-import { LocalProblem } from '../problems/local-problem.ts';
-import type { ProblemPlan } from '../problems/problem-plan.ts';
-import type { TreeRule, Verdict } from '../runtime/tree/tree-rule.ts';
-import { Payload } from '../runtime/wire/message.ts';
-import { LIMITS } from '../scenario/limits.ts';
-import { suitsNewton } from '../scenario/solver/choose-solver.ts';
-import { SURVEY } from '../solvers/lbfgs/gradient-sums.ts';
-import type { SolverName } from '../solvers/node-plan.ts';
-import { createTreeRule } from '../solvers/tree-rules.ts';
+import { Arena } from '../../math/arena.ts';
+import { norm, type Vector } from '../../math/vector.ts';
+import { LocalProblem } from '../../problems/local-problem.ts';
+import type { ProblemPlan } from '../../problems/problem-plan.ts';
+import type { TreeRule, Verdict } from '../../runtime/tree/tree-rule.ts';
+import { Payload } from '../../runtime/wire/message.ts';
+import { LIMITS } from '../../scenario/limits.ts';
+import { suitsNewton } from '../../scenario/solver/choose-solver.ts';
+import { SURVEY } from '../../solvers/lbfgs/gradient-sums.ts';
+import type { SolverName } from '../../solvers/node-plan.ts';
+import { createTreeRule } from '../../solvers/tree-rules.ts';
 import { Penalty } from './penalty.ts';
 
 export interface Pooled {

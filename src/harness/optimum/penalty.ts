@@ -1,8 +1,8 @@
-import { Random } from '../math/random.ts';
-import { addScaled, dot, type Vector } from '../math/vector.ts';
-import type { ConstraintSet } from '../problems/constraints/constraint-set.ts';
-import { Ball, Box, Hyperplane } from '../problems/constraints/simple-sets.ts';
-import type { Constraint } from '../problems/problem.ts';
+import { Random } from '../../math/random.ts';
+import { addScaled, dot, type Vector } from '../../math/vector.ts';
+import type { ConstraintSet } from '../../problems/constraints/constraint-set.ts';
+import { Ball, Box, Hyperplane } from '../../problems/constraints/simple-sets.ts';
+import type { Constraint } from '../../problems/problem.ts';
 
 interface Term {
   project(y: Vector): void;

@@ -1,8 +1,8 @@
-import type { Rows } from '../../problems/problem-plan.ts';
-import { pickRows } from '../data/rows.ts';
-import type { Place } from '../place.ts';
-import { counted, quote } from '../wording.ts';
-import type { Fleet } from './fleet-problem.ts';
+import type { Rows } from '../../../problems/problem-plan.ts';
+import { pickRows } from '../../data/rows.ts';
+import type { Place } from '../../place.ts';
+import { counted, quote } from '../../wording.ts';
+import type { Fleet } from '../fleet-problem.ts';
 
 /** The rows of one file, with the node that holds each if the file says. */
 export interface FileRows<Kind extends Rows> {

@@ -1,5 +1,5 @@
-import type { Place } from '../place.ts';
-import { listed } from '../wording.ts';
+import type { Place } from '../../place.ts';
+import { listed } from '../../wording.ts';
 
 /** Refuses a target of more than two labels, which "above 0" would quietly merge into two. */
 export class LabelCensus {

@@ -1,4 +1,4 @@
-import { counted, quote } from '../wording.ts';
+import { counted, quote } from '../../wording.ts';
 import {
   type ColumnRule,
   emptySpan,

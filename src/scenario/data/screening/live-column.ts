@@ -1,11 +1,11 @@
-import type { Samples } from '../scenario.ts';
-import { quote } from '../wording.ts';
+import type { Samples } from '../../scenario.ts';
+import { quote } from '../../wording.ts';
+import { labelValue } from '../labels.ts';
+import { LiveDates } from '../live-dates.ts';
+import { type TargetRule, targetOf } from '../target.ts';
+import { cellOf, loneNumber, loneQuantity, truthOf } from '../text/cell.ts';
 import { type ColumnRule, emptySpan, isCodeLike, rejectionOf, standsFar, widenSpan } from './column-rule.ts';
 import { farFrom, isVouchedFor } from './far-values.ts';
-import { labelValue } from './labels.ts';
-import { LiveDates } from './live-dates.ts';
-import { type TargetRule, targetOf } from './target.ts';
-import { cellOf, loneNumber, loneQuantity, truthOf } from './text/cell.ts';
 
 const NOT_A_NUMBER = 'gave a value that is not a finite number';
 /** How many of the latest readings a far one is told from. */

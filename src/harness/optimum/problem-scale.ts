@@ -1,6 +1,6 @@
-import { norm } from '../math/vector.ts';
-import { FitCost } from '../problems/costs/fit-cost.ts';
-import type { LocalProblem } from '../problems/local-problem.ts';
+import { norm } from '../../math/vector.ts';
+import { FitCost } from '../../problems/costs/fit-cost.ts';
+import type { LocalProblem } from '../../problems/local-problem.ts';
 
 /**
  * The length that the data give to x, found without a solve: how far the costs pull it from 0 if no

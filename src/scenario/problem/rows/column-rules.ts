@@ -1,9 +1,9 @@
-import type { Column } from '../data/column.ts';
-import type { ColumnRule } from '../data/column-rule.ts';
-import { namesProbe, ruleFor } from '../data/error-codes.ts';
-import type { Place } from '../place.ts';
-import { quote, suggest } from '../wording.ts';
-import type { Fleet } from './fleet-problem.ts';
+import type { Column } from '../../data/column.ts';
+import type { ColumnRule } from '../../data/screening/column-rule.ts';
+import { namesProbe, ruleFor } from '../../data/screening/error-codes.ts';
+import type { Place } from '../../place.ts';
+import { quote, suggest } from '../../wording.ts';
+import type { Fleet } from '../fleet-problem.ts';
 import type { RowShape } from './table-rows.ts';
 
 /** Gives each column of readings its rule, with the range that `valid` has for it. `place` is the problem's. */

@@ -1,6 +1,6 @@
-import { norm, type Vector } from '../math/vector.ts';
-import { furthestFrom, meanOf, sizeOf } from './estimates.ts';
-import type { Holdings } from './holdings.ts';
+import { norm, type Vector } from '../../math/vector.ts';
+import { furthestFrom, meanOf, sizeOf } from '../estimates.ts';
+import type { Holdings } from './fleet-data.ts';
 
 /**
  * How far some nodes are from an optimum that is one of many, as a multiple of the tolerance. No

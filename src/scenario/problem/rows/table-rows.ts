@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
-import type { DenseRows } from '../../problems/problem-plan.ts';
-import type { Column } from '../data/column.ts';
-import { readTable } from '../data/read-table.ts';
-import { denseRows } from '../data/rows.ts';
-import type { Table } from '../data/table.ts';
-import { isMissing } from '../data/text/cell.ts';
-import { type Design, fillRow } from '../fit/design.ts';
-import type { Place } from '../place.ts';
+import type { DenseRows } from '../../../problems/problem-plan.ts';
+import type { Column } from '../../data/column.ts';
+import { readTable } from '../../data/read-table.ts';
+import { denseRows } from '../../data/rows.ts';
+import type { Table } from '../../data/table.ts';
+import { isMissing } from '../../data/text/cell.ts';
+import { type Design, fillRow } from '../../fit/design.ts';
+import type { Place } from '../../place.ts';
+import type { Fleet } from '../fleet-problem.ts';
 import { dealRows, type FileRows, pathFor } from './deal-rows.ts';
-import type { Fleet } from './fleet-problem.ts';
 
 /** How a table's columns become rows. */
 export interface RowShape {
