@@ -3,7 +3,7 @@ import type { Trial } from '../../sim/compare/trial.ts';
 import { runOnAllCores, serveJobs } from '../../sim/compare/worker-pool.ts';
 import { simulate } from '../../sim/simulate.ts';
 import { numeral } from '../../src/harness/numerals.ts';
-import { Holdings } from '../../src/harness/optimum/fleet-data.ts';
+import { FleetData } from '../../src/harness/optimum/fleet-data.ts';
 import type { FleetStatus } from '../../src/harness/result.ts';
 import { loadScenario } from '../../src/scenario/load-scenario.ts';
 import { quantile } from '../../src/view/quantile.ts';
@@ -40,15 +40,15 @@ interface Series {
 
 async function gapCurve({ file, options, seed }: Trial): Promise<GapCurve> {
   const scenario = await loadScenario(file, options);
-  const holdings = new Holdings(scenario);
+  const fleetData = new FleetData(scenario);
   const everyone = scenario.ids.map((_, node) => node);
-  const atStart = holdings.costAt(everyone, new Float64Array(scenario.variables.length));
+  const atStart = fleetData.costAt(everyone, new Float64Array(scenario.variables.length));
   const x: number[] = [];
   const y: number[] = [];
   const { status } = simulate(scenario, {
     seed,
     observe({ bytes, nodes, optimalObjective }) {
-      const cost = meanOf(nodes.map((node) => holdings.costAt(everyone, node.x)));
+      const cost = meanOf(nodes.map((node) => fleetData.costAt(everyone, node.x)));
       x.push(bytes);
       y.push((cost - optimalObjective) / (atStart - optimalObjective));
     },

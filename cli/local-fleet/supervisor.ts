@@ -6,7 +6,7 @@ import { Judge } from '../../src/harness/judge.ts';
 import { limitReached, totalsOf } from '../../src/harness/limits.ts';
 import type { NodeView } from '../../src/harness/node-view.ts';
 import type { Result } from '../../src/harness/result.ts';
-import { Script } from '../../src/harness/schedule.ts';
+import { Schedule } from '../../src/harness/schedule.ts';
 import type { NetworkEvent, Scenario } from '../../src/scenario/scenario.ts';
 import type { NodeProcess, ProcessListener } from './node-process.ts';
 import { machineMs, type Setup } from './orders.ts';
@@ -35,7 +35,7 @@ export class Supervisor {
   private readonly nodes: SupervisedNode[];
   /** The cuts since the last heal, which a node that restarts must be told. */
   private cuts: NetworkEvent[] = [];
-  /** What the script has asked for, and the processes have yet to do, in order. */
+  /** What the schedule has asked for, and the processes have yet to do, in order. */
   private chores: Promise<void> = Promise.resolve();
   private failure: Error | undefined;
   private originMs = 0;
@@ -65,14 +65,14 @@ export class Supervisor {
   async run(signal: AbortSignal): Promise<Result | undefined> {
     await this.untilLinked(signal);
     this.originMs = machineMs();
-    const script = new Script(this.scenario, this.judge, this.options.seed);
+    const schedule = new Schedule(this.scenario, this.judge, this.options.seed);
     const start = (node: number): void =>
       this.nodes[node].process.send({ kind: 'start', originMs: this.originMs });
-    for (const node of this.nodes.keys()) if (!script.lateNodes.has(node)) start(node);
+    for (const node of this.nodes.keys()) if (!schedule.lateNodes.has(node)) start(node);
     const { timeMs } = this.scenario.stop;
     while (!signal.aborted) {
       const now = Math.min(this.now, Math.ceil(timeMs));
-      script.play(now, {
+      schedule.play(now, {
         boot: (node) => this.queue(() => start(node)),
         apply: (event) => this.queue(() => this.apply(event)),
         feed: (node, features, target) =>
@@ -86,7 +86,7 @@ export class Supervisor {
       await Promise.all(this.processes.map((process) => process.look()));
       if (this.failure && !signal.aborted) throw this.failure;
       const { views } = this;
-      const { plant } = script;
+      const { plant } = schedule;
       plant?.follow(this.now, plant.node, views[plant.node].up ? views[plant.node].loop : undefined);
       const isLooping =
         plant && !limitReached(this.scenario.stop, now, totalsOf(this.scenario.solver, views));
@@ -95,7 +95,7 @@ export class Supervisor {
         const result = this.judge.result(status, now, views, this.options.seed);
         return plant?.report(result) ?? result;
       }
-      await sleep(Math.max(0, Math.min(LOOK_MS, script.dueMs() - this.now)));
+      await sleep(Math.max(0, Math.min(LOOK_MS, schedule.dueMs() - this.now)));
     }
     return undefined;
   }

@@ -25,12 +25,12 @@ export function nextSnapshotMs({ network, samples }: Scenario, now: number, repl
 
 export function snapshotOf(scenario: Scenario, simulation: Simulation): Snapshot {
   const { judge } = simulation;
-  const { holdings, up } = judge;
+  const { fleetData, up } = judge;
   const nodes = simulation.views();
   judge.site?.advance(simulation.now);
   const estimates = judge.estimatesOf(up, nodes);
   const mean = meanOf(estimates, scenario.variables.length);
-  const pooled = up.length > 0 && !judge.site ? holdings.optimumOf(up) : undefined;
+  const pooled = up.length > 0 && !judge.site ? fleetData.optimumOf(up) : undefined;
   const { x: optimum, objective: optimalObjective } =
     pooled?.status === 'converged' || pooled?.status === 'budget'
       ? pooled
@@ -38,13 +38,13 @@ export function snapshotOf(scenario: Scenario, simulation: Simulation): Snapshot
   return {
     time: simulation.now / 1000,
     ...totalsOf(scenario.solver, nodes),
-    error: estimates.length > 0 ? spreadAround(optimum, estimates, holdings.scale) : Number.NaN,
+    error: estimates.length > 0 ? spreadAround(optimum, estimates, fleetData.scale) : Number.NaN,
     meanSquaredDistance: estimates.reduce((sum, x) => sum + distance(x, optimum) ** 2, 0) / estimates.length,
-    disagreement: spreadAround(mean, estimates, holdings.scale),
-    objective: holdings.costAt(up, mean),
+    disagreement: spreadAround(mean, estimates, fleetData.scale),
+    objective: fleetData.costAt(up, mean),
     optimalObjective,
     optimum,
-    size: sizeOf(optimum, holdings.scale),
+    size: sizeOf(optimum, fleetData.scale),
     outputs: judge.site?.outputs,
     nodes,
   };

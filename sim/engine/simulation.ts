@@ -3,7 +3,7 @@ import { addsIterations } from '../../src/harness/limits.ts';
 import { Faults } from '../../src/harness/network/faults.ts';
 import type { NodeView } from '../../src/harness/node-view.ts';
 import type { FleetStatus, Result } from '../../src/harness/result.ts';
-import { Script, type Stage } from '../../src/harness/schedule.ts';
+import { type FleetRunner, Schedule } from '../../src/harness/schedule.ts';
 import { type Briefing, brief } from '../../src/harness/share/briefing.ts';
 import type { Agent } from '../../src/runtime/agent.ts';
 import type { Sharer } from '../../src/runtime/lease/sharer.ts';
@@ -39,7 +39,7 @@ function isBusy({ agent }: SimulatedNode): boolean {
 }
 
 /** A fleet in virtual time. A step is one call of one agent, and agents meet only through encoded frames. */
-export class Simulation implements Stage, MediumPort {
+export class Simulation implements FleetRunner, MediumPort {
   readonly judge: Judge;
   readonly nodes: SimulatedNode[];
   /** Whole milliseconds. */
@@ -49,7 +49,7 @@ export class Simulation implements Stage, MediumPort {
   /** Set once the run is over. */
   status: FleetStatus | undefined = undefined;
   private readonly limits: Stop;
-  private readonly script: Script;
+  private readonly schedule: Schedule;
   private readonly options: SimulationOptions;
   private readonly outsideNode: number;
   private readonly addsIterations: boolean;
@@ -83,9 +83,9 @@ export class Simulation implements Stage, MediumPort {
       ? new SharedChannel(this, this.faults.arcs, radio, links, options.seed)
       : new IdealLinks(this);
     if (this.judge.site) this.judge.site.listener = (...change) => options.log?.noteOutput(...change);
-    this.script = new Script(scenario, this.judge, options.seed);
+    this.schedule = new Schedule(scenario, this.judge, options.seed);
     for (let node = 0; node < this.nodes.length; node++) {
-      if (this.script.lateNodes.has(node)) this.liveViews[node].up = false;
+      if (this.schedule.lateNodes.has(node)) this.liveViews[node].up = false;
       else this.powerOn(node);
     }
   }
@@ -93,11 +93,11 @@ export class Simulation implements Stage, MediumPort {
   /** Runs all that is due up to and at `untilMs`. Returns the status if the run has ended. */
   advance(untilMs: number): FleetStatus | undefined {
     const endMs = Math.min(Math.floor(untilMs), Math.ceil(this.limits.timeMs));
-    while (!this.status && this.script.dueMs() <= endMs && this.script.dueMs() < Infinity) {
-      this.runUntil(this.script.dueMs() - 1);
+    while (!this.status && this.schedule.dueMs() <= endMs && this.schedule.dueMs() < Infinity) {
+      this.runUntil(this.schedule.dueMs() - 1);
       if (this.status) break;
-      this.now = this.script.dueMs();
-      this.script.play(this.now, this);
+      this.now = this.schedule.dueMs();
+      this.schedule.play(this.now, this);
       this.judgeNow();
     }
     this.runUntil(endMs);
@@ -127,7 +127,7 @@ export class Simulation implements Stage, MediumPort {
   /** Ends the run where it stands, if it has not ended. */
   result(): Result {
     const judged = this.judge.result(this.status ?? this.stop(), this.now, this.views(), this.options.seed);
-    const result = this.script.plant?.report(judged) ?? judged;
+    const result = this.schedule.plant?.report(judged) ?? judged;
     const { collisions } = this.medium;
     return collisions === undefined ? result : { ...result, collisions };
   }
@@ -145,7 +145,7 @@ export class Simulation implements Stage, MediumPort {
       this.nodes[event.node].crash();
       this.medium.reset(this.now, event.node);
       this.wheel.cancel(event.node);
-      this.script.plant?.follow(this.now, event.node, undefined);
+      this.schedule.plant?.follow(this.now, event.node, undefined);
       this.options.log?.note(
         this.now,
         event.node,
@@ -295,7 +295,7 @@ export class Simulation implements Stage, MediumPort {
       this.iterations = Math.max(this.iterations, standing.iterations);
     }
 
-    this.script.plant?.follow(this.now, node, agent.loop);
+    this.schedule.plant?.follow(this.now, node, agent.loop);
     this.options.watch?.(this.now, node, agent);
     const { site } = this.judge;
     if (agent.share) site?.command(this.now, node, agent.share.rate);
@@ -314,8 +314,8 @@ export class Simulation implements Stage, MediumPort {
   private judgeNow(): void {
     this.stepsUntilJudged = this.nodes.length;
     // Under a slack the nodes say `converged` while the last rows are still on their way up.
-    if (this.hasSlack && (this.script.dueMs() < Infinity || this.nodes.some(isBusy))) return;
-    const { plant } = this.script;
+    if (this.hasSlack && (this.schedule.dueMs() < Infinity || this.nodes.some(isBusy))) return;
+    const { plant } = this.schedule;
     this.status ??= plant ? plant.status : this.judge.settled(this.now, this.liveViews);
   }
 

@@ -10,7 +10,7 @@ import { limitReached, totalsOf } from './limits.ts';
 import { ArcTable } from './network/arc-table.ts';
 import { shippingOf } from './network/shipping.ts';
 import type { NodeView } from './node-view.ts';
-import { Holdings } from './optimum/fleet-data.ts';
+import { FleetData } from './optimum/fleet-data.ts';
 import { errorAmongOptima } from './optimum/optimality.ts';
 import type { FleetStatus, Result } from './result.ts';
 import { scoreOn } from './score.ts';
@@ -37,7 +37,7 @@ interface Partition {
 
 /** Decides when a run is over and what came of it, for the simulator and for `up`. No agent sees it. */
 export class Judge {
-  readonly holdings: Holdings;
+  readonly fleetData: FleetData;
   /** For a share. */
   readonly site: SiteModel | undefined;
   /** Whether the nodes reach a verdict of their own, as under the tree solvers. */
@@ -68,7 +68,7 @@ export class Judge {
     const replay = scenario.samples?.replay ?? [];
     this.scenario = scenario;
     this.unseen = unseen;
-    this.holdings = new Holdings(scenario);
+    this.fleetData = new FleetData(scenario);
     this.selfJudging = runsOnTree(scenario.solver);
     this.site =
       scenario.site &&
@@ -101,7 +101,7 @@ export class Judge {
     this.eventsLeft--;
     this.arcTable.apply(event);
     if (event.kind === 'crash' || event.kind === 'restart') this.isUp[event.node] = event.kind === 'restart';
-    if (event.kind === 'restart') this.holdings.wipe(event.node);
+    if (event.kind === 'restart') this.fleetData.wipe(event.node);
     this.arranged = undefined;
     this.holdout = 0;
   }
@@ -111,15 +111,15 @@ export class Judge {
     this.rowsLeft--;
     if (!this.isUp[node]) return;
     this.rowsTaken[node]++;
-    this.holdings.add(node, features, target);
+    this.fleetData.add(node, features, target);
   }
 
   /** Call just before each new set of rows, to measure the tracking error. */
   track(views: readonly NodeView[]): void {
     if (this.up.length === 0) return;
-    const optimum = this.holdings.optimumOf(this.up);
+    const optimum = this.fleetData.optimumOf(this.up);
     if (optimum.status !== 'converged' || !optimum.unique) return;
-    const error = spreadAround(optimum.x, this.estimatesOf(this.up, views), this.holdings.scale);
+    const error = spreadAround(optimum.x, this.estimatesOf(this.up, views), this.fleetData.scale);
     this.tracked.count++;
     this.tracked.sum += error;
     this.tracked.worst = Math.max(this.tracked.worst, error);
@@ -139,7 +139,7 @@ export class Judge {
     if (this.eventsLeft > 0 || this.rowsLeft > 0 || this.site?.hasJobsLeft) return undefined;
     const { up, parts } = this.partition;
     // No more rows will come, and only a tree solver could find that out by itself.
-    if (!this.selfJudging && this.holdings.lacksRows(up)) return 'budget';
+    if (!this.selfJudging && this.fleetData.lacksRows(up)) return 'budget';
     if (this.selfJudging) {
       if (!this.allHaveVerdicts(views)) return undefined;
       if (this.divergedNodes(views).length > 0) return 'diverged';
@@ -177,7 +177,7 @@ export class Judge {
       eventsLeft: this.eventsLeft,
       ownEnd,
       digits,
-      lacksRows: this.holdings.lacksRows(this.up),
+      lacksRows: this.fleetData.lacksRows(this.up),
       isPassing: !this.selfJudging && status === 'budget' && this.errorOf(now, views) <= 1,
       named: this.namedBy(status, views),
       selfJudging: this.selfJudging,
@@ -191,8 +191,8 @@ export class Judge {
       time: now / 1000,
       ...totals,
       ...(radio && { airtime: views.reduce((sum, view) => sum + view.airtimeMs, 0) / 1000 }),
-      objective: this.holdings.costAt(this.up, mean),
-      disagreement: spreadAround(mean, estimates, this.selfJudging ? 0 : this.holdings.scale),
+      objective: this.fleetData.costAt(this.up, mean),
+      disagreement: spreadAround(mean, estimates, this.selfJudging ? 0 : this.fleetData.scale),
       variables: scenario.variables,
       nodes: views.map(({ x, frames, bytes, airtimeMs }, node) => ({
         id: scenario.ids[node],
@@ -209,7 +209,7 @@ export class Judge {
       ...(tracked.count > 0 && { tracking: { mean: tracked.sum / tracked.count, worst: tracked.worst } }),
       ...(shipping && { shipping }),
     };
-    if (!this.site) return withFit(result, scenario, this.holdings, views);
+    if (!this.site) return withFit(result, scenario, this.fleetData, views);
     return shareResult(scenario, result, {
       seen: this.up.filter((node) => node !== this.unseen),
       upCount: this.up.length,
@@ -272,7 +272,7 @@ export class Judge {
    * no part has an optimum to wait for.
    */
   private errorOf(now: number, views: readonly NodeView[]): number {
-    const { holdings, unseen } = this;
+    const { fleetData, unseen } = this;
     const { parts } = this.partition;
     const { tolerance } = this.scenario.stop;
     let worst = -Infinity;
@@ -285,8 +285,8 @@ export class Judge {
       }
       if (this.flawOf(parts[p])) continue;
       if (tolerance === 0) return Infinity;
-      const { x, unique } = holdings.optimumOf(nodes);
-      const allowed = tolerance * sizeOf(x, holdings.scale);
+      const { x, unique } = fleetData.optimumOf(nodes);
+      const allowed = tolerance * sizeOf(x, fleetData.scale);
       allUnique &&= unique;
       for (let i = 0; i < nodes.length && unique; i++) {
         if (nodes[i] !== unseen) worst = Math.max(worst, distance(x, views[nodes[i]].x) / allowed);
@@ -299,13 +299,13 @@ export class Judge {
   }
 
   private recheck(now: number, views: readonly NodeView[]): void {
-    const { holdings, scenario } = this;
+    const { fleetData, scenario } = this;
     this.recheckAtMs = now * RECHECK_GROWTH;
     this.checkedError = 0;
     for (const part of this.partition.parts) {
       const estimates = this.estimatesOf(part.nodes, views);
-      if (estimates.length === 0 || this.flawOf(part) || holdings.optimumOf(part.nodes).unique) continue;
-      const error = errorAmongOptima(holdings, part.nodes, estimates, scenario.stop.tolerance);
+      if (estimates.length === 0 || this.flawOf(part) || fleetData.optimumOf(part.nodes).unique) continue;
+      const error = errorAmongOptima(fleetData, part.nodes, estimates, scenario.stop.tolerance);
       this.checkedError = Math.max(this.checkedError, error);
     }
   }
@@ -315,7 +315,7 @@ export class Judge {
     const { cost, constrained } = this.scenario.plans[part.nodes[0]].problem;
     // This spares a run with no tolerance the pooled solve, which on a large SVM outlasts the run.
     if (!constrained && cost.kind === 'fit' && cost.l2 > 0 && !cost.intercept) return undefined;
-    const { status } = this.holdings.optimumOf(part.nodes);
+    const { status } = this.fleetData.optimumOf(part.nodes);
     return status === 'infeasible' || status === 'unbounded' ? status : undefined;
   }
 
@@ -340,7 +340,7 @@ export class Judge {
       while (entry < x.length && Math.abs(x[entry]) <= this.safeSize) entry++;
       if (entry === x.length && view.status !== 'diverged') continue;
       if (this.hasDiverged(view)) return true;
-      this.safeSize = Math.min(Number.MAX_VALUE, RUNAWAY * this.holdings.scale);
+      this.safeSize = Math.min(Number.MAX_VALUE, RUNAWAY * this.fleetData.scale);
     }
     return false;
   }
@@ -348,8 +348,8 @@ export class Judge {
   private hasDiverged({ status, x }: NodeView): boolean {
     if (status === 'diverged' || !isWithin(x, Number.MAX_VALUE)) return true;
     // A tree solver's points may be of any size. The scale comes first, since it needs no pooled solve.
-    if (this.selfJudging || isWithin(x, RUNAWAY * this.holdings.scale)) return false;
-    const size = Math.max(this.holdings.scale, norm(this.holdings.optimumOf(this.up).x));
+    if (this.selfJudging || isWithin(x, RUNAWAY * this.fleetData.scale)) return false;
+    const size = Math.max(this.fleetData.scale, norm(this.fleetData.optimumOf(this.up).x));
     return size > 0 && !isWithin(x, RUNAWAY * size);
   }
 
@@ -357,7 +357,7 @@ export class Judge {
     if (status === 'diverged') return this.divergedNodes(views);
     if (status !== 'converged' && status !== 'infeasible') return [];
     if (this.selfJudging) return views[this.up.find((node) => node !== this.unseen) ?? 0].named;
-    const { named } = this.holdings.optimumOf(this.up);
+    const { named } = this.fleetData.optimumOf(this.up);
     return status === 'infeasible' ? named.map((place) => this.up[place]) : named;
   }
 }

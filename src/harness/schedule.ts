@@ -9,8 +9,8 @@ import type { Briefing } from './share/briefing.ts';
 const TRACKED_ROWS_MAX = 500;
 
 /** Whatever runs the nodes: the simulator, or the supervisor of `up`. */
-export interface Stage {
-  /** Starts a node for the first time, if it is one of the script's `lateNodes`. */
+export interface FleetRunner {
+  /** Starts a node for the first time, if it is one of the schedule's `lateNodes`. */
   boot(node: number): void;
   apply(event: NetworkEvent): void;
   /** Also called for a node that is down, which misses the row. */
@@ -22,10 +22,10 @@ export interface Stage {
   views(): readonly NodeView[];
 }
 
-type Cue = NetworkEvent | { atMs: number; kind: 'boot'; node: number };
+type ScheduledEvent = NetworkEvent | { atMs: number; kind: 'boot'; node: number };
 
 /** The nodes that boot after time 0, and when. */
-function drawLateBoots({ ids, network }: Scenario, seed: number): (Cue & { kind: 'boot' })[] {
+function drawLateBoots({ ids, network }: Scenario, seed: number): (ScheduledEvent & { kind: 'boot' })[] {
   const { startMinMs, startMaxMs } = network;
   if (startMaxMs === 0) return [];
   const random = new Random(`start/${seed}`);
@@ -36,13 +36,13 @@ function drawLateBoots({ ids, network }: Scenario, seed: number): (Cue & { kind:
 }
 
 /** What the scenario says will happen, and when: boots, events and replayed rows. It keeps the judge told. */
-export class Script {
-  /** The nodes that are down at time 0. The stage starts all others itself. */
+export class Schedule {
+  /** The nodes that are down at time 0. The runner starts all others itself. */
   readonly lateNodes: ReadonlySet<number>;
   /** In closed loop. It says when the run is over, in place of the judge. */
   readonly plant: Plant | undefined;
   /** In order of time. */
-  private readonly cues: Cue[];
+  private readonly events: ScheduledEvent[];
   private readonly scenario: Scenario;
   private readonly judge: Judge;
   private readonly rowCount: number;
@@ -62,7 +62,7 @@ export class Script {
         !events.some((event) => 'node' in event && event.node === node && event.atMs <= atMs),
     );
     this.lateNodes = new Set(drawn.map(({ node }) => node));
-    this.cues = [...boots, ...events].sort((a, b) => a.atMs - b.atMs);
+    this.events = [...boots, ...events].sort((a, b) => a.atMs - b.atMs);
     judge.startWithout([...this.lateNodes], boots.length);
   }
 
@@ -72,28 +72,28 @@ export class Script {
   }
 
   /** Plays all that is due by `nowMs`. An event comes before the rows of the same instant. */
-  play(nowMs: number, stage: Stage): void {
+  play(nowMs: number, runner: FleetRunner): void {
     while (this.dueMs() <= nowMs) {
       if (this.plant && this.plant.dueMs < this.eventMs()) {
-        this.playStep(nowMs, this.plant, stage);
+        this.playStep(nowMs, this.plant, runner);
       } else if (this.siteMs() < this.eventMs()) {
-        for (const node of this.judge.site?.takeDue() ?? []) this.brief(nowMs, node, stage);
+        for (const node of this.judge.site?.takeDue() ?? []) this.brief(nowMs, node, runner);
       } else if (this.rowMs() < this.eventMs()) {
-        this.playRow(stage);
+        this.playRow(runner);
       } else {
-        const cue = this.cues[this.nextEvent++];
-        if (cue.kind === 'crash' || cue.kind === 'restart') this.judge.site?.crash(nowMs, cue.node);
-        if (cue.kind === 'boot') stage.boot(cue.node);
-        else stage.apply(cue);
-        if (cue.kind === 'boot' || cue.kind === 'restart') this.brief(nowMs, cue.node, stage);
-        this.judge.apply(cue.kind === 'boot' ? { ...cue, kind: 'restart' } : cue);
+        const event = this.events[this.nextEvent++];
+        if (event.kind === 'crash' || event.kind === 'restart') this.judge.site?.crash(nowMs, event.node);
+        if (event.kind === 'boot') runner.boot(event.node);
+        else runner.apply(event);
+        if (event.kind === 'boot' || event.kind === 'restart') this.brief(nowMs, event.node, runner);
+        this.judge.apply(event.kind === 'boot' ? { ...event, kind: 'restart' } : event);
       }
     }
   }
 
-  private brief(nowMs: number, node: number, stage: Stage): void {
+  private brief(nowMs: number, node: number, runner: FleetRunner): void {
     const { site } = this.judge;
-    if (site) stage.brief(node, site.briefingFor(nowMs, node));
+    if (site) runner.brief(node, site.briefingFor(nowMs, node));
   }
 
   private siteMs(): number {
@@ -101,7 +101,7 @@ export class Script {
   }
 
   private eventMs(): number {
-    return this.nextEvent < this.cues.length ? this.cues[this.nextEvent].atMs : Infinity;
+    return this.nextEvent < this.events.length ? this.events[this.nextEvent].atMs : Infinity;
   }
 
   private rowMs(): number {
@@ -109,20 +109,20 @@ export class Script {
     return samples && this.nextRow < this.rowCount ? this.nextRow * samples.everyMs : Infinity;
   }
 
-  private playStep(nowMs: number, plant: Plant, stage: Stage): void {
-    const state = plant.step(nowMs, stage.views()[plant.node]);
+  private playStep(nowMs: number, plant: Plant, runner: FleetRunner): void {
+    const state = plant.step(nowMs, runner.views()[plant.node]);
     if (!state) return;
-    stage.measure(plant.node, state);
-    this.judge.holdings.measure(state);
+    runner.measure(plant.node, state);
+    this.judge.fleetData.measure(state);
   }
 
-  private playRow(stage: Stage): void {
+  private playRow(runner: FleetRunner): void {
     const row = this.nextRow++;
-    if (row > 0 && row % Math.ceil(this.rowCount / TRACKED_ROWS_MAX) === 0) this.judge.track(stage.views());
+    if (row > 0 && row % Math.ceil(this.rowCount / TRACKED_ROWS_MAX) === 0) this.judge.track(runner.views());
     for (const [node, { count, width, values, targets }] of this.scenario.samples?.replay.entries() ?? []) {
       if (row >= count) continue;
       const features = values.subarray(row * width, (row + 1) * width);
-      stage.feed(node, features, targets[row]);
+      runner.feed(node, features, targets[row]);
       this.judge.feed(node, features, targets[row]);
     }
   }

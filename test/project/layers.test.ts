@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 
@@ -14,7 +14,7 @@ const ROWS = [
   ['library', 'cli'],
 ];
 
-const FILES_MAX = 20;
+const FILES_MAX = 18;
 
 const layerOf = (path) => ROWS.flat().find((folder) => path.startsWith(`${folder}/`));
 const rowOf = (layer) => ROWS.findIndex((row) => row.includes(layer));
@@ -70,8 +70,11 @@ test.each(Object.entries(INNER_ROWS))('so does a folder inside %s', (layer, rows
   expect(upward).toEqual([]);
 });
 
-test('no folder holds many more than 16 source files', () => {
-  const folders = sources.map(({ path }) => dirname(path));
+test('no folder holds many more than 16 files of source or tests', () => {
+  const folders = ['src', 'firmware', 'sim', 'library', 'cli', 'bench', 'scripts', 'test']
+    .flatMap((top) => readdirSync(top, { recursive: true }).map((name) => join(top, name)))
+    .filter((path) => statSync(path).isFile() && !path.startsWith('test/golden/'))
+    .map((path) => dirname(path));
   const crowded = [...new Set(folders)].filter(
     (folder) => folders.filter((other) => other === folder).length > FILES_MAX,
   );

@@ -5,7 +5,7 @@ import { FitCost } from '../../problems/costs/fit-cost.ts';
 import { LocateCost } from '../../problems/costs/locate-cost.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
 import type { NodeView } from '../node-view.ts';
-import type { Holdings } from '../optimum/fleet-data.ts';
+import type { FleetData } from '../optimum/fleet-data.ts';
 import type { NodeResult, Result } from '../result.ts';
 import { standoutsOf } from './standouts.ts';
 
@@ -16,7 +16,7 @@ const ROUNDING_MIN = 1e-13;
 export function withFit(
   result: Result,
   scenario: Scenario,
-  holdings: Holdings,
+  fleetData: FleetData,
   views: readonly NodeView[],
 ): Result {
   const { problem } = scenario.plans[0];
@@ -28,7 +28,7 @@ export function withFit(
   const nodes = result.nodes.map((node, index): NodeResult => {
     const { x, status } = views[index];
     if (!node.up || node.x.length === 0 || status === 'waiting') return node;
-    const { cost } = holdings.problemOf(index);
+    const { cost } = fleetData.problemOf(index);
     if (cost instanceof FitCost || cost instanceof LocateCost)
       size = Math.max(size, largest(cost.rows.targets));
     const offset = reader.offsetOf(cost, x);

@@ -9,7 +9,7 @@ import { scaleOf } from './problem-scale.ts';
 export type Optimum = ReturnType<typeof solvePooled>;
 
 /** The observer's copy of what each node holds: its plan's rows or, with samples, its window. */
-export class Holdings {
+export class FleetData {
   private readonly scenario: Scenario;
   /** With samples, each node's latest rows: the features, then the target. */
   private readonly windows: number[][][];
