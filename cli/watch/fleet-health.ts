@@ -1,8 +1,8 @@
 import { numeral } from '../../src/harness/numerals.ts';
 import { counted, listed } from '../../src/scenario/wording.ts';
-import type { Mood } from '../../src/view/page.ts';
+import type { Severity } from '../../src/view/page.ts';
 import { quantile } from '../../src/view/quantile.ts';
-import { faultsOf, moodOf } from './node-table.ts';
+import { faultsOf, severityOf } from './node-table.ts';
 import type { ShownState } from './read-state.ts';
 import type { Presence, WatchedFleet } from './watched-fleets.ts';
 
@@ -14,7 +14,7 @@ export interface Health {
   estimates: { name: string; median: number; low: number; high: number }[];
   /** The furthest that an estimate lies from the median one, relative to its size. */
   disagreement: number;
-  verdict: { mood: Mood; headline: string; text: string };
+  verdict: { severity: Severity; headline: string; text: string };
 }
 
 function verdictOn({ nodes }: WatchedFleet, states: ShownState[], roster: number): Health['verdict'] {
@@ -35,19 +35,19 @@ function verdictOn({ nodes }: WatchedFleet, states: ShownState[], roster: number
   ].join(' ');
   if (states.length === 0) {
     return those('unconfirmed').length > 0
-      ? { mood: 'faint', headline: 'Waiting for a sign of life', text }
-      : { mood: 'bad', headline: 'No node is online', text };
+      ? { severity: 'faint', headline: 'Waiting for a sign of life', text }
+      : { severity: 'bad', headline: 'No node is online', text };
   }
   const statuses = new Set(states.map(({ status }) => status));
   const failure = ['infeasible', 'unbounded', 'diverged'].find((status) => statuses.has(status));
-  if (failure) return { mood: 'bad', headline: `No answer: ${failure}`, text };
+  if (failure) return { severity: 'bad', headline: `No answer: ${failure}`, text };
   const whole = states.length === roster && faulty.length === 0;
-  if (statuses.has('solving')) return { mood: whole ? 'faint' : 'warn', headline: 'Solving', text };
-  if (statuses.has('waiting')) return { mood: 'warn', headline: 'Waiting for a first row', text };
-  if (statuses.has('partial')) return { mood: 'warn', headline: 'Converged for part of the fleet', text };
-  if ([...statuses].some((status) => moodOf(status) !== 'good'))
-    return { mood: 'warn', headline: 'Stopped short of the answer', text };
-  return { mood: whole ? 'good' : 'warn', headline: 'Converged', text };
+  if (statuses.has('solving')) return { severity: whole ? 'faint' : 'warn', headline: 'Solving', text };
+  if (statuses.has('waiting')) return { severity: 'warn', headline: 'Waiting for a first row', text };
+  if (statuses.has('partial')) return { severity: 'warn', headline: 'Converged for part of the fleet', text };
+  if ([...statuses].some((status) => severityOf(status) !== 'good'))
+    return { severity: 'warn', headline: 'Stopped short of the answer', text };
+  return { severity: whole ? 'good' : 'warn', headline: 'Converged', text };
 }
 
 export function healthOf(fleet: WatchedFleet): Health {

@@ -1,6 +1,6 @@
 import { layOut, pairUp } from '../../src/view/graph-layout.ts';
 import type { Condition, MapLink, NetworkMap, Point } from '../../src/view/page.ts';
-import { moodOf } from './node-table.ts';
+import { severityOf } from './node-table.ts';
 import type { WatchedNode } from './watched-fleets.ts';
 
 const STRANGERS_MAX = 1000;
@@ -18,7 +18,7 @@ const CONDITIONS: Condition[] = [
 function conditionOf(node: WatchedNode | undefined): number {
   const status = node?.presence === 'online' ? node.state?.status : undefined;
   const absent = node === undefined || node.presence === 'unconfirmed' ? 'unknown' : 'dead';
-  const look = status === undefined ? absent : (moodOf(status) ?? 'near');
+  const look = status === undefined ? absent : (severityOf(status) ?? 'near');
   return CONDITIONS.findIndex((condition) => condition.look === look);
 }
 

@@ -68,9 +68,9 @@ export class LivePages {
       name === undefined
         ? (list.find(({ nodes }) => nodes.some(({ presence }) => presence === 'online')) ?? list[0])
         : list.find((candidate) => candidate.name === name);
-    const notices = this.fleets.notices.map((text): Block => ({ kind: 'text', text, mood: 'bad' }));
+    const notices = this.fleets.notices.map((text): Block => ({ kind: 'text', text, severity: 'bad' }));
     const text = 'No node has published its state yet.';
-    const waiting: Block = { kind: 'verdict', mood: 'faint', headline: 'Waiting for a fleet', text };
+    const waiting: Block = { kind: 'verdict', severity: 'faint', headline: 'Waiting for a fleet', text };
     return {
       title: fleet?.name ?? name ?? 'No fleet yet',
       label: 'live',

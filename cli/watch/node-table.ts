@@ -1,24 +1,24 @@
 import { clipped, duration, numeral, percent } from '../../src/harness/numerals.ts';
-import type { Mood, Table } from '../../src/view/page.ts';
+import type { Severity, Table } from '../../src/view/page.ts';
 import type { ShownState } from './read-state.ts';
 import type { Presence, WatchedNode } from './watched-fleets.ts';
 
 const ENTRIES_SHOWN = 4;
 
 const PRESENCES: Record<Presence, Entry> = {
-  online: { text: 'yes', mood: 'good' },
-  offline: { text: 'no', mood: 'bad' },
-  silent: { text: 'silent', mood: 'bad' },
-  unconfirmed: { text: 'unconfirmed', mood: 'warn' },
+  online: { text: 'yes', severity: 'good' },
+  offline: { text: 'no', severity: 'bad' },
+  silent: { text: 'silent', severity: 'bad' },
+  unconfirmed: { text: 'unconfirmed', severity: 'warn' },
 };
 
 export interface Entry {
   text: string;
-  mood?: Mood;
+  severity?: Severity;
 }
 
 /** Undefined while the node is solving. */
-export function moodOf(status: string): 'good' | 'warn' | 'bad' | undefined {
+export function severityOf(status: string): 'good' | 'warn' | 'bad' | undefined {
   if (status === 'solving' || status === 'waiting') return undefined;
   if (status === 'converged') return 'good';
   return status === 'partial' || status === 'budget' ? 'warn' : 'bad';
@@ -53,24 +53,27 @@ export const COLUMNS = ['node', 'online', 'status', 'members', 'estimate', 'age'
 export function rowOf(node: WatchedNode): Entry[] {
   const { id, presence, state, age, stored } = node;
   const past = presence === 'online' ? undefined : 'faint';
-  const said = (text: string | undefined, mood?: Mood): Entry => ({ text: text || '-', mood: past ?? mood });
+  const said = (text: string | undefined, severity?: Severity): Entry => ({
+    text: text || '-',
+    severity: past ?? severity,
+  });
   const faults = faultsOf(node);
   return [
     { text: id },
     PRESENCES[presence],
-    said(state && `${past ? 'was ' : ''}${clipped(state.status, 24)}`, state && moodOf(state.status)),
+    said(state && `${past ? 'was ' : ''}${clipped(state.status, 24)}`, state && severityOf(state.status)),
     said(state?.members ? `${state.members}/${state.roster}` : undefined),
     said(state && estimateOf(state)),
     said(state && (stored ? 'unknown' : duration(Math.floor(age)))),
     said(state && linksOf(state)),
-    faults.length > 0 ? { text: faults.join('; '), mood: 'warn' } : { text: '-', mood: 'faint' },
+    faults.length > 0 ? { text: faults.join('; '), severity: 'warn' } : { text: '-', severity: 'faint' },
   ];
 }
 
 /** At most `count` rows. When some must go, the nodes in trouble stay. */
 export function nodeTable(nodes: WatchedNode[], count: number): Omit<Table, 'rows'> & { rows: Entry[][] } {
   const ease = (node: WatchedNode): number =>
-    PRESENCES[node.presence].mood === 'bad' ? 0 : faultsOf(node).length > 0 ? 1 : 2;
+    PRESENCES[node.presence].severity === 'bad' ? 0 : faultsOf(node).length > 0 ? 1 : 2;
   const kept = new Set(nodes.toSorted((a, b) => ease(a) - ease(b)).slice(0, count));
   return { head: COLUMNS, rows: nodes.filter((node) => kept.has(node)).map(rowOf), numeric: [3, 5] };
 }

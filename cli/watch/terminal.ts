@@ -1,7 +1,7 @@
 import { clipped, numeral } from '../../src/harness/numerals.ts';
 import { describeFrame } from '../../src/runtime/wire/inspect-frame.ts';
 import { printable } from '../../src/scenario/wording.ts';
-import type { Mood } from '../../src/view/page.ts';
+import type { Severity } from '../../src/view/page.ts';
 import { estimateInWords, healthOf } from './fleet-health.ts';
 import { COLUMNS, type Entry, nodeTable, rowOf } from './node-table.ts';
 import type { TakeFrame } from './watch-broker.ts';
@@ -15,24 +15,24 @@ const BACKLOG_BYTES_MAX = 2 ** 20;
 /** The alternate screen, with no cursor and no wrapping, so that a long line cannot push the table up. */
 const ENTER = '\x1b[?1049h\x1b[?25l\x1b[?7l';
 const LEAVE = '\x1b[?7h\x1b[?25h\x1b[?1049l';
-const COLOURS: Record<Mood, number> = { good: 32, warn: 33, bad: 31, faint: 2 };
+const COLOURS: Record<Severity, number> = { good: 32, warn: 33, bad: 31, faint: 2 };
 const WIDE = /[\p{Emoji_Presentation}\p{sc=Han}\p{sc=Hangul}\u3000-\u30ff\uff01-\uff60]/gu;
 
 function widthOf(text: string): number {
   return [...text.replace(/\p{Mn}/gu, '').replace(WIDE, '  ')].length;
 }
 
-function coloured({ text, mood }: Entry): string {
+function coloured({ text, severity }: Entry): string {
   const safe = printable(text);
-  return mood && process.stdout.hasColors() ? `\x1b[${COLOURS[mood]}m${safe}\x1b[0m` : safe;
+  return severity && process.stdout.hasColors() ? `\x1b[${COLOURS[severity]}m${safe}\x1b[0m` : safe;
 }
 
 /** The fleet in at most `height` lines and, but for the faults, in `width` columns. */
 function fleetLines(fleet: WatchedFleet, width: number, height: number): string[] {
   const health = healthOf(fleet);
-  const { mood, headline, text } = health.verdict;
+  const { severity, headline, text } = health.verdict;
   const { rows, numeric } = nodeTable(fleet.nodes, Math.max(1, height - 5));
-  const head = COLUMNS.map((name): Entry => ({ text: name, mood: 'faint' }));
+  const head = COLUMNS.map((name): Entry => ({ text: name, severity: 'faint' }));
   const table = [head, ...rows].map((row) => row.map((entry) => ({ ...entry, text: printable(entry.text) })));
   const widths = COLUMNS.map((_, column) => Math.max(...table.map((row) => widthOf(row[column].text))));
   widths[0] = Math.min(widths[0], ID_WIDTH_MAX);
@@ -49,7 +49,7 @@ function fleetLines(fleet: WatchedFleet, width: number, height: number): string[
   };
   const hidden = fleet.nodes.length - rows.length;
   return [
-    `${printable(fleet.name)}: ${coloured({ text: `${headline}.`, mood })} ${printable(text)}`,
+    `${printable(fleet.name)}: ${coloured({ text: `${headline}.`, severity })} ${printable(text)}`,
     health.estimates.length > 0 ? printable(estimateInWords(health)) : '',
     ...table.map((row) => row.map(cell).join('  ')),
     ...(hidden > 0 ? [`… and ${hidden} more; --web shows them all`] : []),
@@ -62,7 +62,7 @@ export function showTable(fleets: WatchedFleets): () => void {
   const screen = (): string[] => {
     const [width, height] = [process.stdout.columns || 120, process.stdout.rows || 40];
     const list = fleets.list();
-    const notices = fleets.notices.map((text) => coloured({ text, mood: 'bad' }));
+    const notices = fleets.notices.map((text) => coloured({ text, severity: 'bad' }));
     const room = Math.floor((height - notices.length) / list.length);
     const lines = [...notices, ...list.flatMap((fleet) => fleetLines(fleet, width, room))];
     return lines.length > 0 ? lines.slice(0, height) : ['No node has published to this broker yet.'];

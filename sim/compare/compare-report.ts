@@ -47,13 +47,13 @@ function verdictOn(ranked: Entry[]): Extract<Block, { kind: 'verdict' }> {
   const steady = ranked.filter((entry) => convergedShare(entry) === 1);
   const seeds = counted(best.runs.length, 'seed');
   if (steady.length === 0) {
-    const [mood, trouble] = HEADLINES[best.runs[0].result.status];
+    const [severity, trouble] = HEADLINES[best.runs[0].result.status];
     const text = `Over ${seeds}, ${solver} did best, with a median error of ${numeral(medianOf(best, 'error'), 2)} at the end.`;
-    if (mood === 'bad')
-      return { kind: 'verdict', mood, headline: trouble, text: best.runs[0].result.message };
+    if (severity === 'bad')
+      return { kind: 'verdict', severity, headline: trouble, text: best.runs[0].result.message };
     if (best.scenario.stop.tolerance === 0)
-      return { kind: 'verdict', mood: 'faint', headline: `${solver} came closest`, text };
-    return { kind: 'verdict', mood: 'warn', headline: 'No solver converged on every seed', text };
+      return { kind: 'verdict', severity: 'faint', headline: `${solver} came closest`, text };
+    return { kind: 'verdict', severity: 'warn', headline: 'No solver converged on every seed', text };
   }
   const frames = medianOf(best, 'frames');
   const lead =
@@ -63,7 +63,7 @@ function verdictOn(ranked: Entry[]): Extract<Block, { kind: 'verdict' }> {
   const rest = ranked.slice(steady.length).map(({ scenario }) => scenario.solver);
   return {
     kind: 'verdict',
-    mood: 'good',
+    severity: 'good',
     headline:
       steady.length > 1 ? `${solver} converged with the fewest frames` : `${solver} converged on every seed`,
     text:
@@ -77,10 +77,13 @@ function rowOf(entry: Entry): Cell[] {
   const tally = [...new Set(statuses)].map(
     (status) => `${statuses.filter((held) => held === status).length} ${status}`,
   );
-  const moods = statuses.map((status) => HEADLINES[status][0]);
+  const severities = statuses.map((status) => HEADLINES[status][0]);
   return [
     entry.scenario.solver,
-    { text: tally.join(', '), mood: (['bad', 'warn', 'good'] as const).find((mood) => moods.includes(mood)) },
+    {
+      text: tally.join(', '),
+      severity: (['bad', 'warn', 'good'] as const).find((severity) => severities.includes(severity)),
+    },
     numeral(medianOf(entry, 'error'), 2),
     numeral(Math.round(medianOf(entry, 'frames'))),
     byteSize(medianOf(entry, 'bytes')),
@@ -113,7 +116,7 @@ function curvesSection(entries: Entry[], measure: 'error' | 'disagreement'): Sec
     return progressChart(`Against ${spending}`, spending, lines, marks);
   });
   const words: Block[] =
-    measure === 'error' ? [{ kind: 'text', text: `${PROGRESS_WORDS} ${BAND_WORDS}`, mood: 'faint' }] : [];
+    measure === 'error' ? [{ kind: 'text', text: `${PROGRESS_WORDS} ${BAND_WORDS}`, severity: 'faint' }] : [];
   return {
     title: measure === 'error' ? 'Error' : 'Disagreement',
     blocks: [...words, { kind: 'charts', charts, logSwitch: true }],
@@ -142,7 +145,7 @@ export function compareHtml(entries: Entry[]): string {
           {
             kind: 'text',
             text: 'Each figure is a median over the seeds. Solvers stop at their own tolerances, so the curves are the fairer comparison.',
-            mood: 'faint',
+            severity: 'faint',
           },
         ],
       },

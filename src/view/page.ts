@@ -1,9 +1,9 @@
 // What a page shows, as JSON. Node makes it and the browser draws it; every string in it is shown as text.
 
-export type Mood = 'good' | 'warn' | 'bad' | 'faint';
+export type Severity = 'good' | 'warn' | 'bad' | 'faint';
 
 /** A place in the palette, or a colour with a meaning. */
-export type Colour = number | Mood | 'ink';
+export type Colour = number | Severity | 'ink';
 
 export type Point = [x: number, y: number];
 
@@ -49,7 +49,8 @@ export interface Chart {
 }
 
 /** `span` draws an interval before the text: its start, its point and its end, on a scale from −1 to 1. */
-export type Cell = string | { text: string; mood?: Mood; span?: [low: number, point: number, high: number] };
+export type Cell =
+  string | { text: string; severity?: Severity; span?: [low: number, point: number, high: number] };
 
 export interface Table {
   head: string[];
@@ -88,9 +89,9 @@ export interface NetworkMap {
 }
 
 export type Block =
-  | { kind: 'verdict'; mood: Mood; headline: string; text: string; answer?: string }
+  | { kind: 'verdict'; severity: Severity; headline: string; text: string; answer?: string }
   | { kind: 'facts'; facts: [label: string, value: string][] }
-  | { kind: 'text'; text: string; mood?: Mood }
+  | { kind: 'text'; text: string; severity?: Severity }
   /** With `folded`, the table opens from a line with that text. */
   | { kind: 'table'; table: Table; folded?: string }
   /** With `logSwitch`, the reader can turn the x axes between logarithmic and linear. */

@@ -68,9 +68,9 @@ test('the verdict is good only for a whole fleet, and a dead node has no say in 
   const { fleets, verdict } = watched();
   fleets.takeState('f', 'a', stateOf());
   fleets.takeState('f', 'b', stateOf({ x: [1.5, 1000] }));
-  expect(verdict().mood).toBe('good');
+  expect(verdict().severity).toBe('good');
   fleets.takeAvailability('f', 'b', false);
-  expect(verdict()).toMatchObject({ mood: 'warn', text: '1 of 2 nodes online. Offline: node b.' });
+  expect(verdict()).toMatchObject({ severity: 'warn', text: '1 of 2 nodes online. Offline: node b.' });
   expect(healthOf(fleets.list()[0]).estimates[1]).toEqual({
     name: 'intercept',
     median: -20,

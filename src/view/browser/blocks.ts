@@ -18,9 +18,9 @@ function tableElement({ head, rows, numeric = [] }: Table): HTMLElement {
       'tr',
       '',
       ...cells.map((cell, column) => {
-        const { text, mood = '', span } = typeof cell === 'string' ? { text: cell } : cell;
+        const { text, severity = '', span } = typeof cell === 'string' ? { text: cell } : cell;
         const look = numeric.includes(column) ? 'numeric' : text.length > 40 ? 'prose' : '';
-        return html(tag, `${look} ${mood}`.trim(), span ? intervalElement(span) : '', text);
+        return html(tag, `${look} ${severity}`.trim(), span ? intervalElement(span) : '', text);
       }),
     );
   const body = html('tbody', '', ...rows.map((row) => rowOf('td', row)));
@@ -65,7 +65,7 @@ function wordsOf(block: BlockOf<'verdict' | 'facts' | 'text'>): HTMLElement {
     case 'verdict':
       return html(
         'div',
-        `verdict ${block.mood}`,
+        `verdict ${block.severity}`,
         html('strong', '', block.headline),
         html('p', '', block.text),
         block.answer ? html('p', 'answer', block.answer) : '',
@@ -77,7 +77,7 @@ function wordsOf(block: BlockOf<'verdict' | 'facts' | 'text'>): HTMLElement {
         ...block.facts.map(([label, value]) => html('div', '', html('dt', '', label), html('dd', '', value))),
       );
     case 'text':
-      return html('p', block.mood, block.text);
+      return html('p', block.severity, block.text);
   }
 }
 

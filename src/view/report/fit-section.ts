@@ -27,7 +27,7 @@ function intervalBlocks({ statistics, variables, nodes }: Result, x: number[]): 
   if (residualDeviation !== undefined) facts.push(['residual deviation', numeral(residualDeviation)]);
   if (r2 !== undefined) facts.push(['R²', numeral(r2, 5)]);
   const blocks: Block[] = [{ kind: 'facts', facts }];
-  if (note) blocks.push({ kind: 'text', text: note, mood: 'warn' });
+  if (note) blocks.push({ kind: 'text', text: note, severity: 'warn' });
   if (!standardErrors) return blocks;
   const levels = nodes.filter(({ offset }) => offset !== undefined).length;
   const reach =
@@ -63,7 +63,7 @@ function intervalBlocks({ statistics, variables, nodes }: Result, x: number[]): 
     },
     {
       kind: 'text',
-      mood: 'faint',
+      severity: 'faint',
       text: "Each interval is drawn to a scale of its own, with a mark at 0. They assume independent rows. A sensor's rows seldom are, and the true intervals are then wider.",
     },
   ];
@@ -92,7 +92,7 @@ function nodeBlocks({ nodes, standouts = [] }: Result): Block[] {
     .map((node): Cell[] => [
       clipped(node.id, 80),
       ...shown.map(([, read, write]) => write(read(node) ?? Number.NaN)),
-      ...(odd.size > 0 ? [{ text: odd.get(node.id) ?? '', mood: 'warn' } as const] : []),
+      ...(odd.size > 0 ? [{ text: odd.get(node.id) ?? '', severity: 'warn' } as const] : []),
     ]);
   const named = standouts
     .slice(0, NODES_UNFOLDED_MAX)
@@ -100,7 +100,7 @@ function nodeBlocks({ nodes, standouts = [] }: Result): Block[] {
   const isFolded = rows.length > NODES_UNFOLDED_MAX;
   return [
     ...(isFolded && named.length > 0
-      ? [{ kind: 'text', text: named.join('\n'), mood: 'warn' } as const]
+      ? [{ kind: 'text', text: named.join('\n'), severity: 'warn' } as const]
       : []),
     {
       kind: 'table',

@@ -90,7 +90,7 @@ export class NetworkTimeline {
   section(): Section {
     const { scenario } = this;
     const { network, ids } = scenario;
-    const note = (text: string): Block => ({ kind: 'text', text, mood: 'faint' });
+    const note = (text: string): Block => ({ kind: 'text', text, severity: 'faint' });
     if (!this.latest)
       return { title: 'Network', blocks: [note(`At most ${counted(NODES_MAX, 'node')} are drawn.`)] };
     const all = linksOf(ids.length, network);

@@ -98,7 +98,7 @@ export function progressSection(scenario: Scenario, curve: Progress[]): Section 
   return {
     title: 'Convergence',
     blocks: [
-      { kind: 'text', text: PROGRESS_WORDS, mood: 'faint' },
+      { kind: 'text', text: PROGRESS_WORDS, severity: 'faint' },
       { kind: 'charts', charts, logSwitch: true },
     ],
   };

@@ -73,7 +73,7 @@ export class RateTimeline {
     const text =
       'A layer is what one device draws, times its weight. Where changes crowd, the highest total is shown. Under a pair of weights, a layer is its part along the total.';
     const blocks = charts.map((chart): Block => ({ kind: 'charts', charts: [chart] }));
-    return { title: 'Rates', blocks: [{ kind: 'text', text, mood: 'faint' }, ...blocks] };
+    return { title: 'Rates', blocks: [{ kind: 'text', text, severity: 'faint' }, ...blocks] };
   }
 
   /** For each column in which something changes, its worst instant; and for the column after, how things were left. */

@@ -15,7 +15,7 @@ const READINGS_MAX = 10;
 
 function setUpSection({ solver, solverReason, readings }: Scenario, { seed }: Result): Section {
   const lines = [`Solver: ${solver} (${solverReason}). Seed: ${seed}.`, ...readings.slice(0, READINGS_MAX)];
-  return { title: 'Set-up', blocks: [{ kind: 'text', text: lines.join('\n'), mood: 'faint' }] };
+  return { title: 'Set-up', blocks: [{ kind: 'text', text: lines.join('\n'), severity: 'faint' }] };
 }
 
 /** Follows one simulated run, and then tells it as a page. */
@@ -47,14 +47,14 @@ export class RunReport {
     const problem: Block[] = picture
       ? [
           ...(HEADLINES[result.status][0] === 'bad'
-            ? [{ kind: 'text', text: caution, mood: 'bad' } as const]
+            ? [{ kind: 'text', text: caution, severity: 'bad' } as const]
             : []),
-          { kind: 'text', text: picture.caption, mood: 'faint' },
+          { kind: 'text', text: picture.caption, severity: 'faint' },
           ...picture.charts
             .filter((charts) => charts.length > 0)
             .map((charts): Block => ({ kind: 'charts', charts })),
         ]
-      : [{ kind: 'text', text: 'The run left no estimate to draw.', mood: 'faint' }];
+      : [{ kind: 'text', text: 'The run left no estimate to draw.', severity: 'faint' }];
     return {
       verdict: { blocks: verdictBlocks(scenario, result, answerSentence(result, picture?.answer)) },
       fit: fitSection(result, node?.x),

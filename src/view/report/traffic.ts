@@ -25,7 +25,7 @@ function shippingBlocks(result: Result): Block[] {
   const { shipping, frames } = result;
   if (!shipping) return [];
   const text = `Shipping ${shippingText(result, shipping)}. That is over the best paths, with acknowledgements and no answer back.`;
-  return [{ kind: 'text', text, mood: frames > shipping.frames ? 'warn' : undefined }];
+  return [{ kind: 'text', text, severity: frames > shipping.frames ? 'warn' : undefined }];
 }
 
 export function trafficSection(result: Result, scenario: Scenario): Section {
@@ -70,7 +70,7 @@ export function trafficSection(result: Result, scenario: Scenario): Section {
     title: 'Traffic',
     blocks: [
       ...shippingBlocks(result),
-      { kind: 'text', text: radio ? `${text}\n${radioText(radio, result)}` : text, mood: 'faint' },
+      { kind: 'text', text: radio ? `${text}\n${radioText(radio, result)}` : text, severity: 'faint' },
       { kind: 'charts', charts },
       { kind: 'table', table, folded: 'As a table, busiest first' },
     ],

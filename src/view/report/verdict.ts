@@ -2,7 +2,7 @@ import { byteSize, clipped, duration, numeral, percent } from '../../harness/num
 import type { FleetStatus, NodeResult, Result } from '../../harness/result.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
 import { counted, grouped, listed } from '../../scenario/wording.ts';
-import type { Block, Mood } from '../page.ts';
+import type { Block, Severity } from '../page.ts';
 import { quantile } from '../quantile.ts';
 
 import { ROUNDING } from './progress.ts';
@@ -11,7 +11,7 @@ const VARIABLES_LISTED = 200;
 const VARIABLES_SPELT_OUT = 6;
 const WARNINGS_MAX = 20;
 
-export const HEADLINES: Record<FleetStatus, [Mood, string]> = {
+export const HEADLINES: Record<FleetStatus, [Severity, string]> = {
   converged: ['good', 'Converged'],
   budget: ['warn', 'Stopped at a limit'],
   partitioned: ['bad', 'Partitioned: the fleet has split'],
@@ -91,16 +91,16 @@ export function answerSentence({ status }: Result, words: string | undefined): s
 
 export function verdictBlocks(scenario: Scenario, result: Result, answer: string | undefined): Block[] {
   const { status, message, warnings } = result;
-  const [mood, headline] = HEADLINES[status];
+  const [severity, headline] = HEADLINES[status];
   const x = answer && !scenario.site && typicalNode(result)?.x;
   const planned = status === 'budget' && scenario.stop.tolerance === 0;
   const text = message.charAt(0).toUpperCase() + message.slice(1);
   return [
-    { kind: 'verdict', mood: planned ? 'faint' : mood, headline, text, answer },
+    { kind: 'verdict', severity: planned ? 'faint' : severity, headline, text, answer },
     factsOf(result),
     ...warnings
       .slice(0, WARNINGS_MAX)
-      .map((warning): Block => ({ kind: 'text', text: `Warning: ${warning}`, mood: 'warn' })),
+      .map((warning): Block => ({ kind: 'text', text: `Warning: ${warning}`, severity: 'warn' })),
     ...(x ? [variablesTable(result, x)] : []),
   ];
 }
