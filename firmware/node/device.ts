@@ -13,6 +13,7 @@ import { StatePublisher } from '../links/mqtt/state-publisher.ts';
 import { Router } from '../links/router.ts';
 import type { Log, Transport } from '../links/transport.ts';
 import { AgentLoop } from './agent-loop.ts';
+import { answerOf, countersOf } from './agent-state.ts';
 import { FitState } from './fit-state.ts';
 import { LinkDiagnosis } from './link-diagnosis.ts';
 import { NodeRadio } from './node-radio.ts';
@@ -214,18 +215,15 @@ export class Device {
 
   private state(): NodeState {
     const { variables, ids } = this.options.fleet;
-    const { standing, parent, counters, loop } = this.agent;
-    const { frames, bytes, received, damaged, foreign, stale } = counters;
+    const { parent, loop } = this.agent;
+    const leftOut = this.parts.reduce((sum, { leftOut = 0 }) => sum + leftOut, 0);
+    const counters = countersOf(this.agent, this.samples, leftOut);
     return {
       version: 1,
-      status: standing.status,
-      excess: standing.excess >= 0 ? standing.excess : undefined,
-      digits: standing.status === 'budget' && standing.digits >= 0 ? standing.digits : undefined,
+      ...answerOf(this.agent),
       solver: this.options.plan.solver.name,
-      x: Array.from(standing.x, (entry) => (Number.isFinite(entry) ? entry : null)),
       variables,
       ...this.fit.state(),
-      members: standing.members,
       roster: ids.length,
       parent: parent < 0 ? null : ids[parent],
       neighbours: this.agent.neighbours.map(
@@ -242,17 +240,7 @@ export class Device {
       faults: [...this.router.transports, this.publisher, ...this.neighbours.values(), ...this.parts]
         .flatMap((part) => part?.fault ?? [])
         .concat(this.router.transports.flatMap(({ warnings = [] }) => warnings)),
-      counters: {
-        iterations: standing.iterations,
-        frames,
-        bytes,
-        received,
-        damaged,
-        foreign: foreign + this.misaddressed,
-        stale,
-        samples: this.samples,
-        leftOut: this.parts.reduce((sum, { leftOut = 0 }) => sum + leftOut, 0),
-      },
+      counters: { ...counters, foreign: counters.foreign + this.misaddressed },
       airtime: this.radio?.state(this.loop.now),
       loop: loop && this.samples > 0 ? { input: Array.from(loop.input), safe: loop.safeCause } : undefined,
       share: shareStateOf(this.agent, this.options.plan),
