@@ -1,4 +1,4 @@
-// What a share puts in the values of the tree's messages; docs/wire-format.md has them in a table.
+// What a share puts in the values of the tree's messages.
 import type { Vector } from '../../math/vector.ts';
 import type { Payload } from '../wire/message.ts';
 import { BID_LENGTH } from './planner.ts';
