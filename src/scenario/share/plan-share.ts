@@ -1,15 +1,17 @@
 import type { CostPlan } from '../../problems/problem-plan.ts';
 import type { LeasePlan, SharePlan } from '../../runtime/lease/share-plan.ts';
 import { promiseMsOf } from '../../runtime/lease/terms.ts';
+import { HOUR_MS } from '../../solvers/share/job.ts';
 import { LIMITS } from '../limits.ts';
 import type { Place } from '../place.ts';
 import type { Fleet, FleetProblem } from '../problem/fleet-problem.ts';
-import { counted, grouped } from '../wording.ts';
+import { counted, grouped, quote } from '../wording.ts';
 import { planFeeds } from './feeds.ts';
 import { checkLimits, planLimits, planRows } from './limits.ts';
 import { NodeValues, type ShareSection } from './node-values.ts';
-import { planRates } from './rates.ts';
-import { Timetable } from './timetable.ts';
+import { type NodeRates, planRates } from './rates.ts';
+import type { Visit } from './site.ts';
+import { dateText, Timetable } from './timetable.ts';
 
 /** The leases hold for timers that are this far off, or `network.clockDrift` if that is more. */
 const DRIFT_MIN = 0.02;
@@ -47,6 +49,19 @@ function refuseStrayKeys(share: ShareSection, place: Place, fleet: Fleet): void 
   }
 }
 
+/** Such jobs are no error, since drivers do ask for too much. But if most do, `perHour` is likely wrong. */
+function excessWarnings(visits: Visit[], rates: NodeRates[], perHour: number, ids: string[]): string[] {
+  const mostOf = ({ node, fromMs, untilMs }: Visit): number =>
+    (rates[node].upper * perHour * (untilMs - fromMs)) / HOUR_MS;
+  const excessive = visits.filter((visit) => visit.amount > (1 + 1e-9) * mostOf(visit));
+  const [first] = excessive;
+  if (!first) return [];
+  const most = Number(mostOf(first).toPrecision(4));
+  return [
+    `${excessive.length} of ${counted(visits.length, 'job')} cannot be met even at the upper rate. That of node ${quote(ids[first.node])} from ${dateText(first.fromMs)} asks for ${first.amount}, and with a perHour of ${perHour} can get ${most}.`,
+  ];
+}
+
 export function planShare(share: ShareSection, place: Place, fleet: Fleet): FleetProblem {
   const { ids } = fleet.roster;
   refuseStrayKeys(share, place, fleet);
@@ -74,6 +89,8 @@ export function planShare(share: ShareSection, place: Place, fleet: Fleet): Flee
   const timetable = new Timetable(share, place, fleet);
   const visits = timetable.readJobs();
   const tariff = timetable.readTariff(visits);
+  const warnings = excessWarnings(visits, rates, share.jobs?.perHour ?? 1, ids);
+  fleet.loading.warnings.push(...warnings.map((warning) => place.at('jobs').says(warning)));
   const slotMs = Math.round(1000 * (share.slot ?? SLOT_S));
   const jobs = share.jobs && {
     perHour: share.jobs.perHour,

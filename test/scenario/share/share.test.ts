@@ -81,7 +81,10 @@ test("reads a spreadsheet's jobs and prices, in the zone of the start", async ()
     files,
   );
   const startMs = Date.UTC(2019, 2, 4, 8);
-  expect(site).toEqual({ startMs, jobs: [{ node: 1, fromMs: 1_800_000, untilMs: 7_200_000, amount: 7.5 }] });
+  expect(site).toMatchObject({
+    startMs,
+    jobs: [{ node: 1, fromMs: 1_800_000, untilMs: 7_200_000, amount: 7.5 }],
+  });
   expect(plans[0].share.jobs.tariff).toEqual({
     fromMs: Float64Array.of(startMs, startMs + 3_600_000),
     values: Float64Array.of(0.3, -0.02),
@@ -105,4 +108,12 @@ test('nodes that differ on a limit, a fallback or the lease refuse each other', 
   ];
   const scenarios = await Promise.all(changes.map((change) => share(change)));
   expect(new Set(scenarios.map(({ plans }) => plans[0].links.fingerprint)).size).toBe(changes.length);
+});
+
+test('warns of a job that even the upper rate cannot meet', async () => {
+  const rows = '1,2019-03-04 10:00,2019-03-04 10:30,16\n2,2019-03-04 10:00,2019-03-04 10:30,17\n';
+  const { warnings } = await share(JOBS, { 'jobs.csv': HEAD + rows });
+  expect(warnings).toEqual([
+    expect.stringMatching(/1 of 2 jobs cannot be met.*node "2".*asks for 17.*can get 16\./),
+  ]);
 });
