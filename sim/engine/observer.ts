@@ -40,7 +40,8 @@ export function snapshotOf(scenario: Scenario, simulation: Simulation): Snapshot
     ...totalsOf(scenario.solver, nodes),
     error: estimates.length > 0 ? spreadAround(optimum, estimates, fleetData.scale) : Number.NaN,
     meanSquaredDistance: estimates.reduce((sum, x) => sum + distance(x, optimum) ** 2, 0) / estimates.length,
-    disagreement: spreadAround(mean, estimates, fleetData.scale),
+    // Each node of a share has an answer of its own, and their mean is none.
+    disagreement: judge.site ? Number.NaN : spreadAround(mean, estimates, fleetData.scale),
     objective: fleetData.costAt(up, mean),
     optimalObjective,
     optimum,
