@@ -1,5 +1,6 @@
 # Control in closed loop: a pole is balanced on a cart, which must reach a mark on a short track.
 # Node "cart" measures the state five times a second, the fleet plans four seconds ahead, and the first push is applied.
+# Under `up` it runs in real time, so on a busy machine the answers come late and the pole falls.
 version: 1
 name: balance
 

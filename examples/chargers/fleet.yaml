@@ -17,7 +17,7 @@ problem:
     amount: kwh
     perHour: 0.23 # one ampere at 230 V delivers this many kWh in an hour
   price: { data: prices.csv, topic: chargers/prices, from: start, value: eur_per_kwh }
-  start: 2026-03-02 16:00
+  start: 2026-03-02 16:00 # sim plays the night in seconds; up would take the whole night
 
 network:
   topology: ring
