@@ -30,7 +30,7 @@ class Tally {
   }
 }
 
-async function startMosquitto(programs: Programs): Promise<{ url: string; child: ChildProcess }> {
+export async function startMosquitto(programs: Programs): Promise<{ url: string; child: ChildProcess }> {
   const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
   const program = folders.map((folder) => join(folder, 'mosquitto')).find((path) => existsSync(path));
   if (!program) throw new Error('this needs Mosquitto: sudo apt-get install mosquitto');

@@ -4,7 +4,17 @@ import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import type { Figure } from './figure.ts';
 
-const BENCHES = ['traffic', 'simulator', 'share', 'drsvm', 'core-size', 'footprint', 'broker', 'soak'];
+const BENCHES = [
+  'traffic',
+  'simulator',
+  'share',
+  'drsvm',
+  'core-size',
+  'footprint',
+  'broker',
+  'open',
+  'soak',
+];
 
 function amount(value: number, unit: string): string {
   const digits = Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 };

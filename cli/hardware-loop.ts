@@ -16,6 +16,7 @@ import type { Snapshot } from '../src/harness/snapshot.ts';
 import { BROADCAST } from '../src/runtime/radio/radio-plan.ts';
 import { addressOf } from '../src/runtime/wire/inspect-frame.ts';
 import { InputError } from '../src/scenario/input-error.ts';
+import { refuseOpen } from '../src/scenario/open/refuse-open.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
 
 /** Virtual time follows the clock in steps of about this, so a frame is at most this late. */
@@ -50,6 +51,7 @@ function openLink(
 
 /** Runs a fleet in real time, with one node on a real port or broker and all the others simulated. */
 export async function runWithHardware(scenario: Scenario, options: HardwareOptions): Promise<Result> {
+  refuseOpen(scenario, '--hardware plays the listed neighbours of one node');
   const [id, address] = splitAssignment(options.hardware, scenario.ids);
   if (id === undefined || address === '') {
     throw new InputError('--hardware: expected ID=PATH or ID=mqtt://HOST, as in 3=/dev/ttyUSB0.');

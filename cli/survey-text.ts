@@ -65,10 +65,12 @@ function dataLines(survey: Survey, { samples }: Scenario): string[] {
   return lines;
 }
 
-function networkLines({ links, nodes }: Survey, { ids, network }: Scenario): string[] {
+function networkLines({ links, nodes }: Survey, { ids, network, plans }: Scenario): string[] {
   const oneWay = links.oneWay > 0 ? ` and ${grouped(links.oneWay)} one-way` : '';
   const lines = [
-    `${counted(ids.length, 'node')}, ${counted(links.twoWay, 'two-way link')}${oneWay}, ${span(nodes, 'neighbours', 'neighbour')} a node`,
+    plans[0].links.isOpen
+      ? `open to any node, each with ${span(nodes, 'neighbours', 'link slot')}; ${counted(ids.length, 'node')} here`
+      : `${counted(ids.length, 'node')}, ${counted(links.twoWay, 'two-way link')}${oneWay}, ${span(nodes, 'neighbours', 'neighbour')} a node`,
   ];
   const delivery = network.arcs.reduce((sum, arc) => sum + arc.delivery, 0) / network.arcs.length;
   const loss = 1 - delivery * (1 - network.drop);

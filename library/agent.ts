@@ -6,6 +6,7 @@ import { TransmitQueue } from '../src/runtime/radio/transmit-queue.ts';
 import type { NodeStatus } from '../src/runtime/status.ts';
 import { LiveRows } from '../src/scenario/fit/live-rows.ts';
 import { InputError } from '../src/scenario/input-error.ts';
+import { refuseOpen } from '../src/scenario/open/refuse-open.ts';
 import type { Scenario } from '../src/scenario/scenario.ts';
 import { quote } from '../src/scenario/wording.ts';
 import { createAgent } from '../src/solvers/create-agent.ts';
@@ -86,6 +87,7 @@ export function startAgent(scenario: Scenario, index: number, options: AgentOpti
   const { send, broadcast, airtime = 0, key, seed } = options;
   if (!(airtime >= 0 && airtime < Infinity))
     throw new InputError(`airtime must be seconds, 0 or more, not ${airtime}.`);
+  refuseOpen(scenario, 'a link of your own does not tell an agent who comes and goes');
   const plan = scenario.plans[index];
   const outbox: [to: number, frame: Uint8Array][] = [];
   const post = (to: number, frame: Uint8Array, length: number): void =>

@@ -30,6 +30,12 @@ function greenhouse(random: Random, { motes, rows, sunWeightAt, spikeChance }: C
   return ['mote,light,heater,temperature', ...readings];
 }
 
+/** The file of a mote that keeps its own, and so needs no column of ids. */
+function oneMote(random: Random): string[] {
+  const lines = greenhouse(random, { motes: 1, rows: 48, sunWeightAt: () => 0.015, spikeChance: 0 });
+  return lines.map((line) => line.slice(line.indexOf(',') + 1));
+}
+
 const RECEIVERS: [id: string, x: number, y: number][] = [
   ['south-west', 0, 0],
   ['south', 10, 0],
@@ -121,6 +127,7 @@ const FILES: Record<string, (random: Random) => string[]> = {
       sunWeightAt: (row) => (row < 48 ? 0.015 : 0.008),
       spikeChance: 0,
     }),
+  ...Object.fromEntries(['north', 'east', 'south', 'west'].map((id) => [`open/readings-${id}.csv`, oneMote])),
   'locate/signals.csv': signals,
   'locate/links.csv': links,
   'svm/train.svm': (random) => sparseRows(random, 900),

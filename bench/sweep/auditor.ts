@@ -82,9 +82,9 @@ export class Auditor {
   }
 
   private checkClaim(said: string, node: number, claim: Claim): void {
-    const { count } = this.trial.network;
+    const { count, isOpen } = this.trial.network;
     const { status, members } = claim;
-    if (status === (members === count ? 'partial' : 'converged')) throw new Breach(said);
+    if (status === (members === count || isOpen ? 'partial' : 'converged')) throw new Breach(said);
     const nodes = this.rosters.find(claim.memberDigest);
     if (!nodes && count > SEARCHED_NODES_MAX && members < count) return;
     if (nodes?.length !== members)

@@ -13,6 +13,9 @@ export interface Event {
   at: number;
   crash?: number;
   restart?: number;
+  join?: number;
+  leave?: number;
+  split?: number[];
   cut?: number[][];
   cutOneWay?: number[][];
   heal?: true;
@@ -21,6 +24,8 @@ export interface Event {
 export interface Network {
   count: number;
   links: Link[];
+  /** Then `links` holds every pair, and the nodes choose among them. */
+  isOpen?: boolean;
   weather: Record<string, unknown>;
   radio?: RadioSettings;
   events: Event[];
@@ -105,6 +110,10 @@ export function finalParts(count: number, links: Link[], events: Event[], oneWay
   for (const event of events) {
     if (event.crash !== undefined) up.delete(event.crash);
     if (event.restart !== undefined) up.add(event.restart);
+    if (event.leave !== undefined) up.delete(event.leave);
+    if (event.join !== undefined) up.add(event.join);
+    for (const { from, to } of event.split ? links : [])
+      if (event.split?.includes(from) !== event.split?.includes(to)) cut.add(`${from},${to}`);
     if (event.heal) cut.clear();
     for (const [a, b] of event.cut ?? []) cut.add(`${a},${b}`).add(`${b},${a}`);
     for (const [a, b] of event.cutOneWay ?? []) cut.add(`${a},${b}`);

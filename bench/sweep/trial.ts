@@ -42,7 +42,11 @@ export const SCENARIO_FILE = 'fleet.json';
 /** The trial as a user would write it, by file name. */
 export function filesOf({ solver, problem, network, samples, stop }: Trial): Record<string, string> {
   const { count, links, weather, radio, events } = network;
-  const wiring = links.length > 0 ? { links: 'links.csv' } : { topology: 'line' };
+  const wiring = network.isOpen
+    ? { open: true }
+    : links.length > 0
+      ? { links: 'links.csv' }
+      : { topology: 'line' };
   const document = {
     version: 1,
     problem: problem.section,

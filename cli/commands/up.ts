@@ -58,7 +58,10 @@ async function run(file: string, flags: UpFlags): Promise<void> {
   try {
     const page = flags.web ? await openLivePage(scenario.name, flags.web) : undefined;
     if (page) opened.push(page);
-    const drawn = flags.keyFile === undefined && link === 'udp' ? drawKey() : undefined;
+    const drawn =
+      flags.keyFile === undefined && (link === 'udp' || scenario.plans[0].links.isOpen)
+        ? drawKey()
+        : undefined;
     if (drawn) opened.push(drawn);
     const { keyFile } = drawn ?? flags;
     const wire = {

@@ -6,11 +6,12 @@ import { brokerLink } from '../../firmware/links/mqtt/mqtt-kind.ts';
 import { pacedByLinks } from '../../firmware/links/registry.ts';
 import { portLink } from '../../firmware/links/serial/serial-kind.ts';
 import { udpLink } from '../../firmware/links/udp/udp-kind.ts';
-import { Device, type Part } from '../../firmware/node/device.ts';
+import { Device, loadOpenFleet, type Part } from '../../firmware/node/device.ts';
 import { Faults } from '../../src/harness/network/faults.ts';
 import { blankView, type NodeView, showAgent } from '../../src/harness/node-view.ts';
 import { brief } from '../../src/harness/share/briefing.ts';
 import type { Host } from '../../src/runtime/host.ts';
+import { addressOfId } from '../../src/runtime/membership/address.ts';
 import { BROADCAST } from '../../src/runtime/radio/radio-plan.ts';
 import type { NodePlan } from '../../src/solvers/node-plan.ts';
 import { machineMs, type Order, type Report, type Setup } from './orders.ts';
@@ -40,10 +41,11 @@ function withFaults(
   send: Host['send'],
   faults: Faults,
   { index, neighbours }: NodePlan['links'],
+  nodeAt: (address: number) => number,
 ): Host['send'] {
   const sendToOne: Host['send'] = (to, frame, length) => {
     const now = Math.floor(machineMs() - (originMs ?? 0));
-    for (let copies = faults.copies(now, index, to); copies > 0; copies--) {
+    for (let copies = faults.copies(now, nodeAt(index), nodeAt(to)); copies > 0; copies--) {
       const copy = frame.slice(0, length);
       faults.damage(copy, length);
       setTimeout(() => send(to, copy, length), faults.delayMs());
@@ -113,12 +115,15 @@ async function serve(): Promise<void> {
   if (setup.udp) links.push(udpLink({ ...setup.udp, keyFile: setup.keyFile }));
   const plan = pacedByLinks(unpaced, links);
   const faults = new Faults(setup.network, setup.seed, `${plan.id}/${setup.boot}`);
+  const addresses = setup.fleet.ids.map(addressOfId);
+  const nodeAt = (address: number): number => (plan.links.isOpen ? addresses.indexOf(address) : address);
   device = new Device({
     fleet: setup.fleet,
     plan,
+    open: await loadOpenFleet(plan),
     sign: readSigner(setup),
-    clockRate: faults.clockRate(plan.links.index),
-    disturb: (send) => withFaults(send, faults, plan.links),
+    clockRate: faults.clockRate(nodeAt(plan.links.index)),
+    disturb: (send) => withFaults(send, faults, plan.links, nodeAt),
     told: (state) => report({ kind: 'state', state }),
     // That each of a large fleet's ports has opened is no news.
     log: (message) => (setup.broker || originMs !== undefined) && report({ kind: 'log', message }),

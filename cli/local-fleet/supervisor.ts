@@ -7,6 +7,7 @@ import { limitReached, totalsOf } from '../../src/harness/limits.ts';
 import type { NodeView } from '../../src/harness/node-view.ts';
 import type { Result } from '../../src/harness/result.ts';
 import { Schedule } from '../../src/harness/schedule.ts';
+import { joinersOf } from '../../src/scenario/network/events.ts';
 import type { NetworkEvent, Scenario } from '../../src/scenario/scenario.ts';
 import type { NodeProcess, ProcessListener } from './node-process.ts';
 import { machineMs, type Setup } from './orders.ts';
@@ -64,6 +65,7 @@ export class Supervisor {
   /** Undefined if `signal` aborts first. The nodes run on after the result, until `close`. */
   async run(signal: AbortSignal): Promise<Result | undefined> {
     await this.untilLinked(signal);
+    await Promise.all(joinersOf(this.scenario.network.events).map((node) => this.nodes[node].process.stop()));
     this.originMs = machineMs();
     const schedule = new Schedule(this.scenario, this.judge, this.options.seed);
     const start = (node: number): void =>
@@ -155,7 +157,8 @@ export class Supervisor {
       return;
     }
     const node = this.nodes[event.node];
-    await node.process.crash();
+    if (event.isAnnounced) await node.process.look().then(() => node.process.stop());
+    else await node.process.crash();
     if (event.kind === 'crash') return;
     node.reboot();
     for (const cut of this.cuts) node.process.send({ kind: 'event', event: cut });

@@ -8,6 +8,7 @@ import type { PortPlan } from '../../firmware/links/port-plan.ts';
 import { plugCable, type VirtualCable } from '../../firmware/links/serial/virtual-cable.ts';
 import type { UdpFlags } from '../../firmware/links/udp/settings.ts';
 import { InputError } from '../../src/scenario/input-error.ts';
+import { refuseOpen } from '../../src/scenario/open/refuse-open.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import { counted, grouped } from '../../src/scenario/wording.ts';
 
@@ -37,6 +38,7 @@ export function checkRoom(scenario: Scenario, link: string): void {
       `${file}: network: ${grouped(ids.length)} nodes need as many processes, and "up" starts at most ${nodesMax} on this machine. Use "motewise sim".`,
     );
   }
+  if (link === 'serial') refuseOpen(scenario, '--link serial lays a cable for each link of a topology');
   const cables = link === 'serial' ? linkedPairs(scenario).length : 0;
   if (cables > CABLES_MAX) {
     throw new InputError(

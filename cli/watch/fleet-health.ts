@@ -52,10 +52,10 @@ function verdictOn({ nodes }: WatchedFleet, states: ShownState[], roster: number
 
 export function healthOf(fleet: WatchedFleet): Health {
   const states = fleet.nodes.flatMap(({ presence, state }) => (presence === 'online' && state ? state : []));
-  const roster = fleet.nodes.reduce(
-    (most, { state }) => Math.max(most, state?.roster ?? 0),
-    fleet.nodes.length,
-  );
+  // In an open fleet, a node that has left is not missing.
+  const isOpen = states.some(({ open }) => open);
+  const present = fleet.nodes.filter(({ presence }) => !isOpen || presence === 'online');
+  const roster = present.reduce((most, { state }) => Math.max(most, state?.roster ?? 0), present.length);
   // In a share each node has a rate of its own, so there is no common estimate.
   const answering = states.filter(({ status, share }) => status !== 'waiting' && !share);
   const estimates = (answering[0]?.x ?? []).map((_, entry) => {

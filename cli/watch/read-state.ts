@@ -32,6 +32,7 @@ const SHOWN = v.object({
   variables: firstOf(VARIABLES_MAX, text),
   members: amount,
   roster: amount,
+  open: v.optional(v.boolean()),
   parent: v.nullable(text),
   neighbours: firstOf(
     NEIGHBOURS_MAX,

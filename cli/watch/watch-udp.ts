@@ -58,7 +58,6 @@ export async function watchUdp(
   );
   const tick = (): void => {
     const now = performance.now();
-    station.tick(now);
     for (const [contact, node] of nodes) {
       if (now - contact.heardAt > SILENCE_MS_MAX) nodes.delete(contact);
       if (now - node.askedAt < ASK_GAP_MS) continue;

@@ -50,6 +50,8 @@ export function planPorts(
     }
     ports.set(path, port);
     if (id === undefined) continue;
+    if (plans[index].links.isOpen)
+      throw refuse('in an open fleet any node may be on a port, so give only its path.');
     const peer = findNode(scenario, '--serial', id);
     if (!neighbours.includes(peer)) {
       const names = listed(neighbours.map((neighbour) => ids[neighbour]));

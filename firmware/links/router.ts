@@ -25,6 +25,10 @@ export class Router {
     if (!named || named.kind === transport.kind) this.heardOn.set(from, transport);
   }
 
+  forget(neighbour: number): void {
+    this.heardOn.delete(neighbour);
+  }
+
   /** The link by which the neighbour is reached, or is first sought. */
   linkTo(to: number): Transport | undefined {
     return this.heardOn.get(to) ?? this.named.get(to) ?? this.shared[0];

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { InputError } from '../../src/scenario/input-error.ts';
+import { refuseOpen } from '../../src/scenario/open/refuse-open.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
 import type { NodePlan, SolverName } from '../../src/solvers/node-plan.ts';
 import { CORE_BUILDS } from './builds.ts';
@@ -12,7 +13,9 @@ export function readCore(solver: SolverName): string {
 }
 
 /** A node's plan, if it is plain data. */
-export function portablePlan({ file, plans, ids }: Scenario, id: string): NodePlan {
+export function portablePlan(scenario: Scenario, id: string): NodePlan {
+  const { file, plans, ids } = scenario;
+  refuseOpen(scenario, "a microcontroller's links are set when its script is made");
   const plan = plans[ids.indexOf(id)];
   if (plan.problem.cost.kind === 'custom') {
     throw new InputError(`${file}: problem.kind: a custom problem is code, and only data can be bundled.`);

@@ -2,6 +2,8 @@ import { randomBytes } from 'node:crypto';
 import type { Agent } from '../../src/runtime/agent.ts';
 import type { Host } from '../../src/runtime/host.ts';
 import type { Sharer } from '../../src/runtime/lease/sharer.ts';
+import { VACANT } from '../../src/runtime/membership/address.ts';
+import type { OpenAgent } from '../../src/runtime/membership/open-agent.ts';
 import { BROADCAST } from '../../src/runtime/radio/radio-plan.ts';
 import { addressOf } from '../../src/runtime/wire/inspect-frame.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
@@ -16,6 +18,7 @@ import { AgentLoop } from './agent-loop.ts';
 import { answerOf, countersOf } from './agent-state.ts';
 import { FitState } from './fit-state.ts';
 import { LinkDiagnosis } from './link-diagnosis.ts';
+import type { Members } from './members.ts';
 import { NodeRadio } from './node-radio.ts';
 import { HEARTBEAT_S, type NeighbourState, type NodeState } from './node-state.ts';
 import { shareStateOf } from './share-state.ts';
@@ -45,9 +48,16 @@ export interface DeviceOptions {
   told?(state: NodeState): void;
   /** Builds the agent in place of `createAgent`, to record it. */
   build?(host: Host): Agent;
+  /** In an open fleet, what `loadOpenFleet` returned. */
+  open?: typeof import('./members.ts');
   /** Puts faults between the node and its links. */
   disturb?(send: Host['send']): Host['send'];
   clockRate?: number;
+}
+
+/** A node with a roster is spared the memory that this code takes. */
+export async function loadOpenFleet({ links }: NodePlan): Promise<DeviceOptions['open']> {
+  return links.isOpen ? import('./members.ts') : undefined;
 }
 
 /** One node: an agent, its clock and its links. Add the links and parts, then start it. */
@@ -57,7 +67,11 @@ export class Device {
   private readonly options: DeviceOptions;
   private readonly boot = randomBytes(8).toString('hex');
   private readonly bornAt = performance.now();
-  private readonly neighbours: Map<number, LinkDiagnosis>;
+  /** One for each link slot. */
+  private readonly diagnoses: LinkDiagnosis[];
+  private readonly members: Members | undefined;
+  /** By address in frames. */
+  private readonly ids: Readonly<Record<number, string>>;
   private readonly router = new Router();
   private readonly parts: Part[] = [];
   private readonly loop: AgentLoop;
@@ -69,10 +83,10 @@ export class Device {
   private hasStarted = false;
 
   constructor(options: DeviceOptions) {
-    const { plan, sign, build, disturb, clockRate = 1 } = options;
+    const { plan, sign, build, open, disturb, clockRate = 1 } = options;
     this.options = options;
     const route: Host['send'] = (to, frame, length) =>
-      this.router.send(to, this.neighbours.get(to)?.neighbour.open ?? false, frame, length);
+      this.router.send(to, this.diagnosisOf(to)?.neighbour.open ?? false, frame, length);
     const send = disturb?.(route) ?? route;
     const host: Host = {
       seed: this.boot,
@@ -80,19 +94,31 @@ export class Device {
       send: (to, frame, length) =>
         this.radio ? this.radio.queue.push(to, frame, length) : send(to, frame, length),
     };
-    this.agent = build ? build(host) : createAgent(plan, host);
+    this.agent = build ? build(host) : (open?.createAnyAgent ?? createAgent)(plan, host);
     this.fit = new FitState(this.agent, plan, options.predicts ?? false);
     const { radio } = plan.links;
     this.radio = radio && new NodeRadio(this.agent, plan.links, radio, { seed: this.boot, send });
-    this.neighbours = new Map(
-      this.agent.neighbours.map((neighbour, slot) => {
-        const { incoming, outgoing } = plan.links.neighbours[slot];
-        return [
-          neighbour.index,
-          new LinkDiagnosis(neighbour, incoming && outgoing, options.fleet, this.router, options.log),
-        ];
-      }),
-    );
+    const { agent, router } = this;
+    this.members =
+      open &&
+      new open.Members({
+        id: plan.id,
+        agent: agent as OpenAgent,
+        feed: (call) => this.loop.feed(call),
+        forgotten: (address) => router.forget(address),
+        log: this.log,
+      });
+    this.ids = this.members?.ids ?? options.fleet.ids;
+    this.diagnoses = agent.neighbours.map((neighbour, slot) => {
+      const { incoming, outgoing } = plan.links.neighbours[slot];
+      return new LinkDiagnosis(
+        neighbour,
+        plan.links.isOpen || (incoming && outgoing),
+        { ...options.fleet, ids: this.ids },
+        router,
+        options.log,
+      );
+    });
     this.pacer = new StatePacer(
       () => this.state(),
       (state) => this.tell(state),
@@ -128,7 +154,8 @@ export class Device {
       ids,
       fingerprint: plan.links.fingerprint,
       index: plan.links.index,
-      neighbours: [...this.neighbours.keys()],
+      membership: this.members?.on(this.router.transports.length),
+      neighbours: this.members ? [] : plan.links.neighbours.map(({ index }) => index),
       frameBytesMax: this.agent.frameBytesMax,
       deliver: (frame, via) => this.receive(frame, via, transport),
       probe: (neighbour) => this.probe(neighbour),
@@ -179,6 +206,7 @@ export class Device {
   start(): void {
     this.hasStarted = true;
     this.loop.start();
+    this.members?.start();
   }
 
   async close(): Promise<void> {
@@ -190,6 +218,14 @@ export class Device {
     await Promise.all(this.router.transports.map((transport) => transport.close()));
   }
 
+  private get linked(): LinkDiagnosis[] {
+    return this.diagnoses.filter(({ neighbour }) => neighbour.index !== VACANT);
+  }
+
+  private diagnosisOf(index: number): LinkDiagnosis | undefined {
+    return this.diagnoses.find(({ neighbour }) => neighbour.index === index);
+  }
+
   private probe(neighbour: number): void {
     this.loop.feed((now) => this.agent.suspect(now, neighbour));
   }
@@ -199,7 +235,7 @@ export class Device {
     if (address && address.to !== this.options.plan.links.index && address.to !== BROADCAST) {
       // A bus carries the other stations' frames too.
       if (via < 0) return;
-      if (transport.kind === 'serial') this.neighbours.get(via)?.countMisdirected(address.from, address.to);
+      if (transport.kind === 'serial') this.diagnosisOf(via)?.countMisdirected(address.from, address.to);
     }
     // A broker's access list vouches for the topic, and a handshake for the datagram, and so for no other sender.
     if (transport.kind !== 'serial' && address && address.from !== via) {
@@ -214,7 +250,8 @@ export class Device {
   }
 
   private state(): NodeState {
-    const { variables, ids } = this.options.fleet;
+    const { ids, members, options } = this;
+    const { variables } = options.fleet;
     const { parent, loop } = this.agent;
     const leftOut = this.parts.reduce((sum, { leftOut = 0 }) => sum + leftOut, 0);
     const counters = countersOf(this.agent, this.samples, leftOut);
@@ -224,20 +261,21 @@ export class Device {
       solver: this.options.plan.solver.name,
       variables,
       ...this.fit.state(),
-      roster: ids.length,
+      roster: members ? this.agent.standing.members : options.fleet.ids.length,
+      open: members && true,
       parent: parent < 0 ? null : ids[parent],
-      neighbours: this.agent.neighbours.map(
-        ({ index, open, loss, roundTripMs }): NeighbourState => ({
-          id: ids[index],
+      neighbours: this.linked.map(
+        ({ neighbour: { index, open, loss, roundTripMs }, trouble }): NeighbourState => ({
+          id: ids[index] ?? `${index}`,
           link: this.router.linkTo(index)?.kind ?? 'serial',
           open,
           loss,
           roundTripMs,
-          trouble: this.neighbours.get(index)?.trouble,
+          trouble,
         }),
       ),
       sensorFaults: this.parts.flatMap(({ faults }) => faults ?? []),
-      faults: [...this.router.transports, this.publisher, ...this.neighbours.values(), ...this.parts]
+      faults: [...this.router.transports, this.publisher, members, ...this.linked, ...this.parts]
         .flatMap((part) => part?.fault ?? [])
         .concat(this.router.transports.flatMap(({ warnings = [] }) => warnings)),
       counters: { ...counters, foreign: counters.foreign + this.misaddressed },
@@ -251,7 +289,7 @@ export class Device {
   }
 
   private tell(state: NodeState): void {
-    for (const diagnosis of this.neighbours.values()) diagnosis.logChanges();
+    for (const diagnosis of this.linked) diagnosis.logChanges();
     this.publisher?.publish(state);
     for (const transport of this.router.transports) transport.publish?.(state);
     for (const part of this.parts) part.statePublished?.(state);

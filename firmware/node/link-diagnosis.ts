@@ -1,5 +1,6 @@
 import type { NeighbourReport } from '../../src/runtime/agent.ts';
 import type { Scenario } from '../../src/scenario/scenario.ts';
+import { OPEN_ADVICE } from '../links/clashes.ts';
 import type { Router } from '../links/router.ts';
 import type { Log } from '../links/transport.ts';
 import { REFUSALS } from './agent-state.ts';
@@ -11,18 +12,21 @@ const MISDIRECTED_MIN = 3;
 /** Says why one neighbour is refused or unheard, or is not where the flags put it, and logs each change. */
 export class LinkDiagnosis {
   readonly neighbour: NeighbourReport;
-  private readonly ids: readonly string[];
+  /** A roster, or in an open fleet the ids by address. */
+  private readonly ids: Readonly<Record<number, string>>;
   private readonly formerSolver: string | undefined;
   private readonly router: Router;
   private readonly isTwoWay: boolean;
   private readonly troubles: FaultLog;
   private readonly cabling: FaultLog;
+  /** The node that the logs speak of. In an open fleet, the slot may since have passed to another. */
+  private loggedIndex = -1;
   private misdirected = { from: -1, to: -1, count: 0 };
 
   constructor(
     neighbour: NeighbourReport,
     isTwoWay: boolean,
-    { ids, formerSolver }: Pick<Scenario, 'ids' | 'formerSolver'>,
+    { ids, formerSolver }: Pick<Scenario, 'formerSolver'> & { ids: Readonly<Record<number, string>> },
     router: Router,
     log: Log,
   ) {
@@ -41,6 +45,8 @@ export class LinkDiagnosis {
     if (trouble === 'problem' && this.formerSolver) {
       return `${REFUSALS.problem}. If it runs motewise 0.1.0, where auto takes ${this.formerSolver} for this scenario, start this node with --solver ${this.formerSolver} until all are upgraded`;
     }
+    if (trouble === 'problem' && Array.isArray(this.ids))
+      return `${REFUSALS.problem}, and the same list of nodes. ${OPEN_ADVICE}`;
     if (trouble) return REFUSALS[trouble];
     if (open) {
       this.misdirected.count = 0;
@@ -63,12 +69,14 @@ export class LinkDiagnosis {
 
   /** Its cable has brought a frame that is for another node. */
   countMisdirected(from: number, to: number): void {
-    if (from >= this.ids.length || to >= this.ids.length) return;
+    if (!(from in this.ids && to in this.ids)) return;
     const isSame = from === this.misdirected.from && to === this.misdirected.to;
     this.misdirected = { from, to, count: isSame ? this.misdirected.count + 1 : 1 };
   }
 
   logChanges(): void {
+    if (this.loggedIndex !== this.neighbour.index) this.troubles.fault = this.cabling.fault = undefined;
+    this.loggedIndex = this.neighbour.index;
     const { trouble, fault } = this;
     const name = `neighbour ${this.ids[this.neighbour.index]}`;
     if (trouble) this.troubles.raise(`${name}: ${trouble}`);

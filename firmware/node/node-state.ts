@@ -42,8 +42,10 @@ export interface NodeState {
   latest?: Prediction;
   /** How many nodes the answer covers; 0 for the solvers that cannot know. */
   members: number;
-  /** How many nodes the scenario lists. */
+  /** How many nodes the scenario lists; in an open fleet, `members` again. */
   roster: number;
+  /** Set with `network.open`. */
+  open?: true;
   /** The parent's id in a tree solver's tree; null at the root, and for the other solvers. */
   parent: string | null;
   neighbours: NeighbourState[];

@@ -9,7 +9,7 @@ import {
   type HomeAssistantSettings,
   readHomeAssistantFlags,
 } from '../home-assistant/settings.ts';
-import { type KeyFlags, readSigner } from '../links/frame-key.ts';
+import { type KeyFlags, readSigner, requireKey } from '../links/frame-key.ts';
 import type { PlannedLink } from '../links/link-kind.ts';
 import type { BrokerFlags } from '../links/mqtt/broker-access.ts';
 import { findNode } from '../links/port-plan.ts';
@@ -18,7 +18,7 @@ import type { Log } from '../links/transport.ts';
 import type { BoardDriver } from '../sensors/board-readings.ts';
 import type { DateTrust } from '../site/calendar.ts';
 import type { CheckpointKeeper } from '../storage/checkpoints.ts';
-import { Device, type DeviceOptions, type Part } from './device.ts';
+import { Device, type DeviceOptions, loadOpenFleet, type Part } from './device.ts';
 import { loadApart } from './load-apart.ts';
 import { logLine, standardError, standardOutput } from './standard-streams.ts';
 import { createStatePrinter, printStateAsJson } from './state-printer.ts';
@@ -42,6 +42,7 @@ export async function startNode(file: string, settings: NodeSettings): Promise<D
   const homeAssistant = readHomeAssistantFlags(settings);
   const scenario = await loadApart(file, { solver: settings.solver, only: settings.id });
   const index = findNode(scenario, '--id', settings.id);
+  if (scenario.plans[index].links.isOpen) requireKey(settings, 'An open fleet');
   const links = planLinks(settings, scenario, index);
   checkSettings(settings, scenario, index);
   checkLinks(links, scenario, index);
@@ -70,6 +71,7 @@ export async function startNode(file: string, settings: NodeSettings): Promise<D
     log: logLine,
     told,
     build,
+    open: await loadOpenFleet(scenario.plans[index]),
   });
   if (recording) device.addPart(recording);
   try {
@@ -125,6 +127,8 @@ function checkSettings(
 }
 
 function checkLinks(links: PlannedLink[], { file, ids, plans }: Scenario, index: number): void {
+  if (plans[index].links.isOpen && links.length === 0)
+    throw new InputError(`${file}: node ${ids[index]} has no link. Give --mqtt URL, --udp or --serial PATH.`);
   const unlinked = unlinkedNeighbours(plans[index], links).map((neighbour) => ids[neighbour]);
   if (unlinked.length === 0) return;
   const lack = `node ${ids[index]} has no link to ${unlinked.length === 1 ? 'its neighbour' : 'its neighbours'} ${listed(unlinked)}`;

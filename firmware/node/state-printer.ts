@@ -1,5 +1,5 @@
 import { trustedEntries } from '../../src/harness/trusted-digits.ts';
-import { printable } from '../../src/scenario/wording.ts';
+import { counted, printable } from '../../src/scenario/wording.ts';
 import type { NodeState } from './node-state.ts';
 import { standardOutput } from './standard-streams.ts';
 
@@ -11,10 +11,11 @@ export function printStateAsJson(state: NodeState): void {
   standardOutput.printLine(JSON.stringify(state));
 }
 
-function describeVerdict({ status, members, roster, digits }: NodeState): string {
+function describeVerdict({ status, members, roster, open, digits }: NodeState): string {
+  const nodes = open ? counted(members, 'member') : `${members} of ${roster} nodes`;
   if (status === 'waiting') return 'waiting for a first row';
-  if (digits !== undefined) return `${status} (${members} of ${roster} nodes, ${digits} digits trusted)`;
-  return status === 'solving' || members === 0 ? status : `${status} (${members} of ${roster} nodes)`;
+  if (digits !== undefined) return `${status} (${nodes}, ${digits} digits trusted)`;
+  return status === 'solving' || members === 0 ? status : `${status} (${nodes})`;
 }
 
 function describeEstimate({ status, variables, x, digits }: NodeState): string {

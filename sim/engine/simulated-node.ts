@@ -1,7 +1,7 @@
 import { blankView, type NodeView, showAgent } from '../../src/harness/node-view.ts';
 import type { Agent } from '../../src/runtime/agent.ts';
 import type { Host } from '../../src/runtime/host.ts';
-import { createAgent } from '../../src/solvers/create-agent.ts';
+import { createAnyAgent } from '../../src/solvers/create-any-agent.ts';
 import type { NodePlan } from '../../src/solvers/node-plan.ts';
 
 /** One device through all its boots: its agent, its own clock, and what the observer sees of it. */
@@ -19,7 +19,12 @@ export class SimulatedNode {
   private bootedAtMs = 0;
   private earlierGradients = 0;
 
-  constructor(plan: NodePlan, clockRate: number) {
+  /** In an open fleet, `nodeAt` gives the node that has each address. */
+  constructor(
+    plan: NodePlan,
+    clockRate: number,
+    private readonly nodeAt?: ReadonlyMap<number, number>,
+  ) {
     this.plan = plan;
     this.clockRate = clockRate;
     this.isExact = clockRate === 1;
@@ -30,7 +35,7 @@ export class SimulatedNode {
   boot(now: number, runSeed: number, send: Host['send']): Agent {
     this.crash();
     const seed = `node/${runSeed}/${this.plan.links.index}/${this.boots++}`;
-    this.agent = createAgent(this.plan, { seed, send });
+    this.agent = createAnyAgent(this.plan, { seed, send });
     this.bootedAtMs = now;
     this.iterationsSeen = 0;
     this.view.up = true;
@@ -67,6 +72,7 @@ export class SimulatedNode {
   refresh(): void {
     if (!this.agent) return;
     showAgent(this.view, this.agent);
+    if (this.nodeAt) this.view.parent = this.nodeAt.get(this.view.parent) ?? -1;
     this.view.gradients = this.earlierGradients + this.agent.problem.evaluations;
   }
 }

@@ -7,10 +7,12 @@ import { type FleetRunner, Schedule } from '../../src/harness/schedule.ts';
 import { type Briefing, brief } from '../../src/harness/share/briefing.ts';
 import type { Agent } from '../../src/runtime/agent.ts';
 import type { Sharer } from '../../src/runtime/lease/sharer.ts';
+import type { OpenAgent } from '../../src/runtime/membership/open-agent.ts';
 import type { NetworkEvent, Scenario, Stop } from '../../src/scenario/scenario.ts';
 import type { ChangeLog } from '../change-log.ts';
 import { IdealLinks } from '../medium/ideal-links.ts';
-import type { Medium, MediumPort } from '../medium/medium.ts';
+import type { Medium } from '../medium/medium.ts';
+import { OpenNetwork, type OpenPort } from '../medium/open-network.ts';
 import { SharedChannel } from '../medium/shared-channel.ts';
 import { FramePool } from './frame-pool.ts';
 import { checkHeapLimit } from './heap-limit.ts';
@@ -39,7 +41,7 @@ function isBusy({ agent }: SimulatedNode): boolean {
 }
 
 /** A fleet in virtual time. A step is one call of one agent, and agents meet only through encoded frames. */
-export class Simulation implements FleetRunner, MediumPort {
+export class Simulation implements FleetRunner, OpenPort {
   readonly judge: Judge;
   readonly nodes: SimulatedNode[];
   /** Whole milliseconds. */
@@ -74,14 +76,26 @@ export class Simulation implements FleetRunner, MediumPort {
     this.addsIterations = addsIterations(scenario.solver);
     this.judge = new Judge(scenario, this.outsideNode);
     this.faults = new Faults(scenario.network, options.seed);
-    this.nodes = scenario.plans.map((plan, node) => new SimulatedNode(plan, this.faults.clockRate(node)));
+    const nodeAt = scenario.plans[0].links.isOpen
+      ? new Map(scenario.plans.map(({ links }, node) => [links.index, node]))
+      : undefined;
+    this.nodes = scenario.plans.map(
+      (plan, node) => new SimulatedNode(plan, this.faults.clockRate(node), nodeAt),
+    );
     this.liveViews = this.nodes.map((node) => node.view);
     const { radio } = scenario.network;
     const links = scenario.plans.map((plan) => plan.links);
     this.hasRadio = radio !== undefined;
     this.medium = radio
       ? new SharedChannel(this, this.faults.arcs, radio, links, options.seed)
-      : new IdealLinks(this);
+      : links[0].isOpen
+        ? new OpenNetwork(
+            this,
+            this.faults,
+            links.map(({ index }) => index),
+            options.seed,
+          )
+        : new IdealLinks(this);
     if (this.judge.site) this.judge.site.listener = (...change) => options.log?.noteOutput(...change);
     this.schedule = new Schedule(scenario, this.judge, options.seed);
     for (let node = 0; node < this.nodes.length; node++) {
@@ -157,6 +171,7 @@ export class Simulation implements FleetRunner, MediumPort {
       this.medium.reset(this.now, event.node);
       this.boot(event.node);
     }
+    this.medium.happened?.(this.now, event);
   }
 
   feed(node: number, features: Float64Array, target: number): void {
@@ -177,6 +192,12 @@ export class Simulation implements FleetRunner, MediumPort {
     const { agent } = this.nodes[node];
     if (agent?.share === undefined) return;
     brief(agent.share, this.nodes[node].clockAt(this.now), briefing);
+    this.follow(node, agent, 0);
+  }
+
+  announce(node: number, address: number, isPresent: boolean): void {
+    const agent = this.nodes[node].agent as OpenAgent;
+    agent[isPresent ? 'meet' : 'part'](this.nodes[node].clockAt(this.now), address, 0);
     this.follow(node, agent, 0);
   }
 
@@ -342,5 +363,6 @@ export class Simulation implements FleetRunner, MediumPort {
       this.medium.send(this.now, node, to, frame, length),
     );
     this.wheel.set(node, this.now);
+    this.medium.booted?.(this.now, node);
   }
 }

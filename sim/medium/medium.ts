@@ -1,3 +1,5 @@
+import type { NetworkEvent } from '../../src/scenario/scenario.ts';
+
 /** What a medium needs of the simulation. Times are whole milliseconds. */
 export interface MediumPort {
   /** Counts a frame that leaves its sender. False if the run's limit on frames forbids it. */
@@ -22,4 +24,7 @@ export interface Medium {
   advance(now: number): void;
   /** The node has lost its memory, and with it any frames that had yet to leave. */
   reset(now: number, node: number): void;
+  booted?(now: number, node: number): void;
+  /** Called after the event has taken effect. */
+  happened?(now: number, event: NetworkEvent): void;
 }

@@ -79,6 +79,8 @@ function explainAnswer(scenario: Scenario, { parts: [up], selfJudging }: Finding
   const all = scenario.ids.length;
   const answer = selfJudging ? 'the optimum' : `the optimum, to within ${scenario.stop.tolerance}`;
   if (up.length === all) return `${all === 1 ? 'The one node holds' : `All ${all} nodes hold`} ${answer}.`;
+  if (scenario.plans[0].links.isOpen)
+    return `${up.length === 1 ? 'The one member that remains holds' : `The ${up.length} members that remain hold`} ${answer}.`;
   const alive = new Set(up);
   const down = scenario.ids.flatMap((_, node) => (alive.has(node) ? [] : [node]));
   const holders =

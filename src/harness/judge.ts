@@ -194,6 +194,7 @@ export class Judge {
       objective: this.fleetData.costAt(this.up, mean),
       disagreement: spreadAround(mean, estimates, this.selfJudging ? 0 : this.fleetData.scale),
       variables: scenario.variables,
+      ...(scenario.plans[0].links.isOpen && { members: this.up.map((node) => scenario.ids[node]) }),
       nodes: views.map(({ x, frames, bytes, airtimeMs }, node) => ({
         id: scenario.ids[node],
         up: this.isUp[node],
@@ -242,7 +243,9 @@ export class Judge {
     // A whole fleet shares the array `up`, and with it the remembered optimum.
     const parts = (sets.length === 1 ? [up] : sets).map((nodes) => ({
       nodes,
-      memberDigest: nodes.map(memberDigestOf).reduce((a, b) => addDigests(a, b)),
+      memberDigest: nodes
+        .map((node) => memberDigestOf(this.scenario.plans[node].links.index))
+        .reduce((a, b) => addDigests(a, b)),
     }));
     const partOf = new Array<Part>(this.isUp.length);
     for (const part of parts) for (const node of part.nodes) partOf[node] = part;
@@ -356,7 +359,12 @@ export class Judge {
   private namedBy(status: FleetStatus, views: readonly NodeView[]): number[] {
     if (status === 'diverged') return this.divergedNodes(views);
     if (status !== 'converged' && status !== 'infeasible') return [];
-    if (this.selfJudging) return views[this.up.find((node) => node !== this.unseen) ?? 0].named;
+    if (this.selfJudging) {
+      const { named } = views[this.up.find((node) => node !== this.unseen) ?? 0];
+      const nodeAt = (address: number): number =>
+        this.scenario.plans.findIndex(({ links }) => links.index === address);
+      return status === 'infeasible' ? named.map(nodeAt).sort((a, b) => a - b) : named;
+    }
     const { named } = this.fleetData.optimumOf(this.up);
     return status === 'infeasible' ? named.map((place) => this.up[place]) : named;
   }

@@ -58,6 +58,8 @@ export interface Result {
   /** The furthest that an estimate lies from that mean, relative to its size. */
   disagreement: number;
   variables: string[];
+  /** In an open fleet: the ids of the nodes that are there at the end, for which the status speaks. */
+  members?: string[];
   nodes: NodeResult[];
   warnings: string[];
   /** With `budget`, where the solver can tell: how many leading digits of the answer it trusts. */

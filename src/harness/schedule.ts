@@ -1,4 +1,5 @@
 import { Random } from '../math/random.ts';
+import { joinersOf } from '../scenario/network/events.ts';
 import type { NetworkEvent, Scenario } from '../scenario/scenario.ts';
 import { Plant } from './closed-loop/plant.ts';
 import type { Judge } from './judge.ts';
@@ -55,13 +56,14 @@ export class Schedule {
     this.plant = scenario.loop && new Plant(scenario.loop, seed);
     this.rowCount = judge.replayedRows;
     const { events } = scenario.network;
-    const drawn = drawLateBoots(scenario, seed);
+    const joiners = joinersOf(events);
+    const drawn = drawLateBoots(scenario, seed).filter(({ node }) => !joiners.includes(node));
     // A crash or a restart that comes first has the last word on whether the node is up.
     const boots = drawn.filter(
       ({ atMs, node }) =>
         !events.some((event) => 'node' in event && event.node === node && event.atMs <= atMs),
     );
-    this.lateNodes = new Set(drawn.map(({ node }) => node));
+    this.lateNodes = new Set([...joiners, ...drawn.map(({ node }) => node)]);
     this.events = [...boots, ...events].sort((a, b) => a.atMs - b.atMs);
     judge.startWithout([...this.lateNodes], boots.length);
   }

@@ -22,6 +22,7 @@ export class LocalProblem implements Problem {
   /** In closed loop, the plant's state in the present solve. Otherwise it is empty. */
   readonly measured: Vector;
   readonly window: SampleWindow | undefined;
+  private readonly wholeRidge: number;
 
   constructor(arena: Arena, plan: ProblemPlan) {
     const { cost, dimension } = plan;
@@ -29,6 +30,7 @@ export class LocalProblem implements Problem {
     this.measured = arena.floatsFrom(plan.loop?.initial ?? []);
     this.constraints = new ConstraintSet(arena, plan, this.measured);
     this.window = undefined;
+    this.wholeRidge = cost.kind === 'fit' && cost.isRidgeWhole ? cost.l2 : 0;
     if (cost.kind === 'control') this.cost = new ControlCost(arena, cost, dimension, this.measured);
     else if (cost.kind === 'custom') this.cost = new CustomCost(dimension, cost.problem.cost);
     else if (cost.kind === 'none') this.cost = new CustomCost(dimension);
@@ -46,6 +48,11 @@ export class LocalProblem implements Problem {
       );
       if (cost.window) this.window = new SampleWindow(arena, store);
     } else this.cost = new FitCost(arena, cost, new SparseStore(arena, cost.rows));
+  }
+
+  /** An open fleet has no number by which to share `l2`, so its root carries all of it. */
+  carryRidge(share: number): void {
+    if (this.wholeRidge > 0) (this.cost as FitCost).l2 = share * this.wholeRidge;
   }
 
   get rowCount(): number {

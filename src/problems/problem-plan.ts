@@ -41,6 +41,8 @@ export interface FitPlan {
   intercept: boolean;
   /** This node's share of the scenario's `l2`. */
   l2: number;
+  /** In an open fleet: `l2` is the whole of it, which only the root carries. */
+  isRidgeWhole?: boolean;
   delta: number;
   smoothing: number;
   level?: number;

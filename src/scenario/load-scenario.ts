@@ -7,6 +7,8 @@ import { checkFleetSize } from './fleet-size.ts';
 import { Loading } from './loading.ts';
 import { planNetwork } from './network/plan-network.ts';
 import { radioPeriodMs, radioPlansOf } from './network/radio.ts';
+import { checkOpenFleet, checkOpenSolver, openPlan } from './open/open-fleet.ts';
+import { idsOfOpenFleet, OpenRoster } from './open/open-roster.ts';
 import { planOutputs } from './outputs/plan-outputs.ts';
 import { Place } from './place.ts';
 import { planProblem } from './problem/plan-problem.ts';
@@ -60,12 +62,25 @@ function mixingOf(
 async function resolve(input: unknown, file: string, place: Place, options: LoadOptions): Promise<Scenario> {
   const document = checkDocument(withOverrides(input, options.overrides), place);
   const loading = new Loading(dirname(file));
-  const { roster, graph, network } = planNetwork(document.network, place.at('network'), loading);
+  const isOpen = document.network.open;
+  if (isOpen) checkOpenFleet(document, place);
+  // In an open fleet any node can reach any other.
+  const wiring = isOpen && {
+    topology: 'clique' as const,
+    nodes: await idsOfOpenFleet(document, options.only, place, loading, dirname(file)),
+    ...(options.only !== undefined && { events: [] }),
+  };
+  const { roster, graph, network } = planNetwork(
+    { ...document.network, ...wiring },
+    place.at('network'),
+    loading,
+  );
   const { ids } = roster;
   const only = options.only === undefined ? undefined : roster.require(options.only, place.at('network'));
   const fleet = {
-    roster,
+    roster: isOpen && only !== undefined ? new OpenRoster(ids) : roster,
     loading,
+    isOpen,
     only,
     window: document.samples?.window,
     sourced: [...(document.samples?.columns.keys() ?? [])],
@@ -84,6 +99,7 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     : settleSolver(asked, parts[0], graph, solverPlace);
   if (problem.loop && solver !== 'newton')
     throw solverPlace.error(`only newton can close a loop, and ${solver} would run, as ${reason}.`);
+  if (isOpen) checkOpenSolver(solver, solverPlace);
   if (options.solver === undefined) warnOfUnusedKeys(document.solver, solver, place.at('solver'), loading);
   const stop = planStop(document.stop, solver, parts[0]);
   const slack = planSlack(document, solver, place);
@@ -110,9 +126,17 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     ...(slack ? [slack.share, slack.knowsConstraints] : []),
   ];
   const fingerprint = hashText(
-    JSON.stringify([ids, variables, document.problem.kind, problem.agreed, constrained, method, mtu]),
+    JSON.stringify([
+      isOpen || ids,
+      variables,
+      document.problem.kind,
+      problem.agreed,
+      constrained,
+      method,
+      mtu,
+    ]),
   );
-  const plans = ids.map(
+  const listedPlans = ids.map(
     (id, index): NodePlan => ({
       id,
       links: {
@@ -129,6 +153,7 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
       ...(problem.shares && { share: problem.shares[index] }),
     }),
   );
+  const plans = isOpen ? listedPlans.map(openPlan) : listedPlans;
   checkFleetSize(only === undefined ? plans : [plans[only]], place.at('network'));
   return {
     file,

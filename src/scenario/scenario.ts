@@ -18,8 +18,10 @@ export interface Arc {
   delivery: number;
 }
 
-export type NetworkEvent = { atMs: number } & (
-  | { kind: 'crash' | 'restart'; node: number }
+export type NetworkEvent = {
+  atMs: number;
+} /** A `leave` is an announced crash, and a `join` an announced restart. */ & (
+  | { kind: 'crash' | 'restart'; node: number; isAnnounced?: boolean }
   /** Each pair is one direction, so the file's `cut` lists both and its `cutOneWay` only one. */
   | { kind: 'cut'; arcs: [from: number, to: number][] }
   | { kind: 'heal' }

@@ -1,6 +1,6 @@
 import type { DenseRows, Rows } from '../problems/problem-plan.ts';
 import { airtimeMs } from '../runtime/radio/radio-plan.ts';
-import { createAgent } from '../solvers/create-agent.ts';
+import { createAnyAgent } from '../solvers/create-any-agent.ts';
 import type { NodePlan, SolverName } from '../solvers/node-plan.ts';
 import type { Scenario } from './scenario.ts';
 
@@ -45,12 +45,14 @@ export interface Survey {
   warnings: string[];
 }
 
-function rowsOf({ samples }: Scenario, { links, problem: { cost } }: NodePlan): Rows | undefined {
-  return samples?.replay[links.index] ?? ('rows' in cost ? cost.rows : undefined);
+function rowsOf({ samples, ids }: Scenario, { id, links, problem: { cost } }: NodePlan): Rows | undefined {
+  return (
+    samples?.replay[links.isOpen ? ids.indexOf(id) : links.index] ?? ('rows' in cost ? cost.rows : undefined)
+  );
 }
 
 function surveyNode(scenario: Scenario, plan: NodePlan): NodeSurvey {
-  const { arenaBytes, frameBytesMax } = createAgent(plan, { seed: plan.id, send() {} });
+  const { arenaBytes, frameBytesMax } = createAnyAgent(plan, { seed: plan.id, send() {} });
   return {
     id: plan.id,
     rows: rowsOf(scenario, plan)?.count ?? 0,

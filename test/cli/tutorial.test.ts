@@ -36,14 +36,14 @@ function startShell(command, options) {
   return shell;
 }
 
-needs('mosquitto')("the tutorial's commands run as written, and print what it shows", async () => {
+needs('mosquitto', 'openssl')("the tutorial's commands run as written, and print what it shows", async () => {
   const path = scratch();
   symlinkSync(MOTEWISE, path('motewise'));
   const folders = [path('.'), dirname(process.execPath), dirname(findProgram('mosquitto')), process.env.PATH];
   const options = { cwd: path('.'), env: { ...process.env, PATH: folders.join(delimiter) } };
   const { port, release } = await reservePort();
   const steps = stepsOf(readFileSync('docs/tutorial.md', 'utf8').replaceAll('1884', port));
-  expect(steps.filter(({ lines }) => lines.length > 0)).toHaveLength(3);
+  expect(steps.filter(({ lines }) => lines.length > 0)).toHaveLength(4);
 
   const spaced = (text) => `${text.replace(/\s+/g, ' ').trim()} `;
   for (const { command, lines } of steps) {

@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { onTestFinished } from 'vitest';
 import { readSigner } from '../../firmware/links/frame-key.ts';
 import { planLinks } from '../../firmware/links/registry.ts';
-import { Device } from '../../firmware/node/device.ts';
+import { Device, loadOpenFleet } from '../../firmware/node/device.ts';
 import { loadScenario } from '../../src/scenario/load-scenario.ts';
 import { scratch } from './scratch.ts';
 
@@ -48,6 +48,7 @@ export async function startDevice(file, id, flags) {
   const device = new Device({
     fleet: scenario,
     plan: scenario.plans[index],
+    open: await loadOpenFleet(scenario.plans[index]),
     sign: readSigner(flags),
     log: (line) => lines.push(line),
     told: (told) => {

@@ -8,6 +8,7 @@ import { degenerate } from './degenerate.ts';
 import { feasibility } from './feasibility.ts';
 import { linear } from './linear.ts';
 import { locate } from './locate.ts';
+import { open } from './open.ts';
 import { polynomial } from './polynomial.ts';
 import { quantile } from './quantile.ts';
 import { radio } from './radio.ts';
@@ -34,6 +35,7 @@ export const FAMILIES: Family[] = [
   quantile,
   counts,
   weighted,
+  open,
 ];
 
 const DRAWS = FAMILIES.flatMap((family) => new Array<Family>(family.weight).fill(family));

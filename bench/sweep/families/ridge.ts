@@ -66,7 +66,7 @@ function mend(events: Event[]): void {
   events.push({ at, heal: true }, ...restarts);
 }
 
-function drawLoss(dice: Dice, solver: SolverName, selfJudging: boolean): LossName {
+export function drawLoss(dice: Dice, solver: SolverName, selfJudging: boolean): LossName {
   if (solver === 'epoch') return 'hinge';
   return selfJudging && dice.chance(0.15) ? dice.pick(['hinge', 'squared-hinge']) : dice.pick(SMOOTH_LOSSES);
 }

@@ -19,7 +19,8 @@ export function fitProblem(
     known = [],
     held = rows,
     unit,
-  }: { isHarsh: boolean; known?: Known[]; held?: Row[][]; unit?: number },
+    isOpen,
+  }: { isHarsh: boolean; known?: Known[]; held?: Row[][]; unit?: number; isOpen?: boolean },
 ): Problem {
   const { loss, intercept, l2, width, level } = fit;
   const isWeighted = rows.some((own) => own.some(({ weight }) => weight !== undefined));
@@ -34,7 +35,7 @@ export function fitProblem(
     tables: { 'rows.csv': tableOf(features, rows, isWeighted) },
     programmeOf: (nodes) =>
       fitProgramme(
-        { ...fit, l2: (l2 * nodes.length) / rows.length },
+        { ...fit, l2: isOpen ? l2 : (l2 * nodes.length) / rows.length },
         nodes.flatMap((node) => held[node]),
         knownTo(known, nodes),
       ),

@@ -1,12 +1,15 @@
 import type { MqttClient } from 'mqtt';
+import { addressOfId, isId } from '../../../src/runtime/membership/address.ts';
 import { BROADCAST } from '../../../src/runtime/radio/radio-plan.ts';
 import { FaultLog } from '../../node/fault-log.ts';
+import { PassingFault } from '../../node/passing-fault.ts';
+import { OPEN_ADVICE, otherScenarioOf } from '../clashes.ts';
 import type { LinkContext } from '../link-kind.ts';
 import type { Transport } from '../transport.ts';
 import type { BrokerAccess } from './broker-access.ts';
 import { connectBroker } from './connect.ts';
 import { StallWatch } from './stall-watch.ts';
-import { availabilityTopic, inboxTopic } from './topics.ts';
+import { availabilityTopic, inboxTopic, parseTopic } from './topics.ts';
 
 /** How long a clean stop waits for a broker that does not answer. */
 const CLOSE_MS_MAX = 1000;
@@ -27,10 +30,14 @@ export class MqttLink implements Transport {
   private readonly inboxFilter: string;
   /** The neighbours that have sent no frame since they said `online`, and when each was first sent one. */
   private readonly unheard = new Map<number, number>();
+  private readonly options: MqttLinkOptions;
+  private readonly strangers: PassingFault;
   private subscribed = false;
 
-  constructor({ access, fleet, ids, index, neighbours, deliver, probe, log }: MqttLinkOptions) {
-    const id = ids[index];
+  constructor(options: MqttLinkOptions) {
+    const { access, fleet, id, ids, neighbours, membership, deliver, probe, log } = options;
+    this.options = options;
+    this.strangers = new PassingFault(log, 'no unlisted node is calling now');
     this.address = access.url;
     this.availability = availabilityTopic(fleet, id);
     this.inboxFilter = inboxTopic(fleet, id);
@@ -47,7 +54,11 @@ export class MqttLink implements Transport {
 
     const subscription = new FaultLog(log);
     this.client.on('connect', () => {
-      const topics = [this.inboxFilter, this.availability, ...availabilities.keys()];
+      const topics = [
+        this.inboxFilter,
+        membership ? availabilityTopic(fleet) : this.availability,
+        ...availabilities.keys(),
+      ];
       this.client.subscribe(topics, (error) => {
         this.subscribed = !error;
         if (!error) {
@@ -72,6 +83,7 @@ export class MqttLink implements Transport {
         this.unheard.delete(sender);
         deliver(payload, sender);
       }
+      if (sender === undefined && neighbour === undefined) this.takeUnlisted(topic, payload, retain);
       if (neighbour !== undefined) {
         if (payload.toString() === 'online') this.unheard.set(neighbour, Number.POSITIVE_INFINITY);
         else this.unheard.delete(neighbour);
@@ -82,6 +94,10 @@ export class MqttLink implements Transport {
     });
   }
 
+  get warnings(): string[] {
+    return this.strangers.fault ? [this.strangers.fault] : [];
+  }
+
   get fault(): string | undefined {
     if (!this.client.connected) return `the broker at ${this.address} is not connected`;
     if (this.outlet.isStalled) return `the broker at ${this.address} has stopped answering`;
@@ -90,7 +106,9 @@ export class MqttLink implements Transport {
 
   send(to: number, frame: Uint8Array, length: number): void {
     if (to === BROADCAST) for (const neighbour of this.outboxes.keys()) this.send(neighbour, frame, length);
-    const topic = this.outboxes.get(to);
+    const { fleet, id, membership } = this.options;
+    const member = membership?.idOf(to);
+    const topic = member === undefined ? this.outboxes.get(to) : inboxTopic(fleet, member, id);
     if (this.unheard.get(to) === Number.POSITIVE_INFINITY) this.unheard.set(to, performance.now());
     // MQTT.js keeps a reference until the socket drains, and the agent reuses this buffer.
     if (topic !== undefined) this.outlet.publish(topic, Buffer.from(frame.subarray(0, length)));
@@ -99,7 +117,7 @@ export class MqttLink implements Transport {
   troubleWith(neighbour: number): string | undefined {
     const askedAt = this.unheard.get(neighbour) ?? Number.POSITIVE_INFINITY;
     if (this.fault || performance.now() - askedAt < UNANSWERED_MS_MAX) return undefined;
-    return `it is online, but the broker brings no frame from it: does the access list let it write, and this user read, ${this.inboxFilter}?`;
+    return `it is online, but the broker brings no frame from it: does the access list let it write, and this user read, ${this.inboxFilter}? Or does its scenario not list this node? ${OPEN_ADVICE}`;
   }
 
   async close(): Promise<void> {
@@ -108,6 +126,19 @@ export class MqttLink implements Transport {
     const timer = setTimeout(() => this.client.stream.destroy(), CLOSE_MS_MAX);
     await this.client.endAsync(!isPolite);
     clearTimeout(timer);
+  }
+
+  /** A message that is of no listed neighbour, as none is in an open fleet. */
+  private takeUnlisted(name: string, payload: Buffer, isRetained: boolean): void {
+    const { fleet, id, membership, deliver } = this.options;
+    const topic = parseTopic(name);
+    if (topic?.fleet !== fleet) return;
+    if (topic.kind === 'availability')
+      membership?.[payload.toString() === 'online' ? 'met' : 'parted'](topic.id);
+    if (topic.kind !== 'inbox' || topic.id !== id || isRetained || !isId(topic.from)) return;
+    const address = addressOfId(topic.from);
+    if (!membership) this.strangers.raise(otherScenarioOf(topic.from, false));
+    else if (membership.idOf(address) === topic.from) deliver(payload, address);
   }
 
   private announce(availability: 'online' | 'offline'): boolean {

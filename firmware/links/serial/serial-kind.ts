@@ -1,6 +1,7 @@
 import { InputError } from '../../../src/scenario/input-error.ts';
 import type { LinkKind, PlannedLink } from '../link-kind.ts';
 import { type PortPlan, planPorts } from '../port-plan.ts';
+import type { Transport } from '../transport.ts';
 
 /** A short frame and its answer, at ten bits a byte. */
 const EXCHANGE_BITS = 1000;
@@ -21,19 +22,24 @@ export function portLink(port: PortPlan, neighbourCount: number): PlannedLink {
     peers,
     isSerial: true,
     retryMsMin: Math.ceil(exchangeMs * (stations ? 2 * stations : 1)),
-    async open({ neighbours, frameBytesMax, deliver, probe, log }) {
+    async open({ id, membership, neighbours, frameBytesMax, deliver, probe, log }) {
       const { SerialLine } = await import('./serial-line.ts');
-      return new SerialLine({
+      const { RollCall } = membership ? await import('./roll-call.ts') : {};
+      const rollCall =
+        membership && RollCall && new RollCall(id, membership, (call) => line.send(-1, call, call.length));
+      const line: Transport = new SerialLine({
         ...port,
         stations,
         via: stations ? -1 : peers[0],
         frameBytesMax,
-        deliver,
+        deliver: rollCall ? (frame, via) => rollCall.take(frame) || deliver(frame, via) : deliver,
+        closed: () => rollCall?.close(),
         log,
         changed: () => {
           for (const neighbour of peers.length > 0 ? peers : neighbours) probe(neighbour);
         },
       });
+      return line;
     },
   };
 }

@@ -31,6 +31,7 @@ export interface SerialLineOptions {
   deliver: Deliver;
   /** The port has opened, or was lost. */
   changed?(): void;
+  closed?(): void;
   log: Log;
 }
 
@@ -106,6 +107,7 @@ export class SerialLine implements Transport {
   }
 
   close(): Promise<void> {
+    this.options.closed?.();
     this.forgetBacklog();
     return this.port.close();
   }

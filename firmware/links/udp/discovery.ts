@@ -2,6 +2,7 @@ import { ringNeighbours } from '../../../src/runtime/membership/rings.ts';
 import type { LinkContext } from '../link-kind.ts';
 import { AddressBook, anyOf, type Entry, referralTo } from './address-book.ts';
 import { LISTED_MAX, NO_ADDRESS, type Referral } from './messages.ts';
+import type { Endpoint } from './settings.ts';
 import type { Contact, Station } from './station.ts';
 
 /** A node that is needed is asked after this much silence, and is lost when that many tries go unanswered. */
@@ -12,7 +13,8 @@ const TRIES_MAX = 10;
 const REFERRAL_TRIES_MAX = 4;
 /** A node that needs us would have asked by then. */
 const IDLE_MS = QUIET_MS + RETRY_MS * (TRIES_MAX + 2);
-const EXPLORE_GAP_MS_MIN = 250;
+const BEACONS_MAX = 256;
+const EXPLORE_GAP_MS_MIN = 1000;
 const EXPLORE_GAP_MS_MAX = 10_000;
 
 /**
@@ -23,6 +25,8 @@ const EXPLORE_GAP_MS_MAX = 10_000;
 export class Discovery {
   readonly book = new AddressBook();
   private needed = new Set<number>();
+  /** The senders of beacons since the last tick. Only the best are answered, or a crowd would all greet all. */
+  private readonly beacons = new Map<number, Endpoint>();
   private exploreAt = 0;
   private exploreGapMs = EXPLORE_GAP_MS_MIN;
 
@@ -37,11 +41,8 @@ export class Discovery {
     return membership ? [] : neighbours.filter((address) => this.book.get(address)?.standing !== 'linked');
   }
 
-  /** Whether this node would be needed, if it were known. */
-  wouldNeed(address: number): boolean {
-    const { membership, neighbours, index } = this.context;
-    if (!membership) return neighbours.includes(address);
-    return ringNeighbours(index, [address, ...this.addressesOf('linked')]).includes(address);
+  takeBeacon(address: number, from: Endpoint): void {
+    if (this.beacons.size < BEACONS_MAX) this.beacons.set(address, from);
   }
 
   /** For the node with this address, which lacks those that it `seeks`. */
@@ -93,6 +94,9 @@ export class Discovery {
   }
 
   tick(now: number): void {
+    for (const address of this.neededAmong([...this.beacons.keys()]))
+      this.station.call(this.beacons.get(address) as Endpoint);
+    this.beacons.clear();
     const before = this.needed;
     this.needed = this.findNeeded();
     for (const entry of this.book.those('linked', 'referred', 'idle')) {
@@ -111,6 +115,16 @@ export class Discovery {
 
   private addressesOf(...standings: Entry['standing'][]): number[] {
     return this.book.those(...standings).map(({ address }) => address);
+  }
+
+  /** Those that would be needed, if they were linked. */
+  private neededAmong(addresses: number[]): number[] {
+    const { membership, neighbours, index } = this.context;
+    if (addresses.length === 0) return [];
+    const best = membership
+      ? ringNeighbours(index, [...addresses, ...this.addressesOf('linked')])
+      : neighbours;
+    return addresses.filter((address) => best.includes(address));
   }
 
   private findNeeded(): Set<number> {
@@ -143,9 +157,10 @@ export class Discovery {
     this.exploreGapMs = Math.min(1.5 * this.exploreGapMs, EXPLORE_GAP_MS_MAX);
     const { missing } = this;
     if (!this.context.membership && missing.length === 0) return;
-    const lost = this.book.those('lost');
-    const tried = [anyOf(lost.filter(({ address }) => this.wouldNeed(address))), anyOf(lost)];
-    for (const entry of new Set([...tried, anyOf(this.book.those('linked', 'idle', 'referred'))])) {
+    const lost = this.addressesOf('lost');
+    const tried = [this.neededAmong(lost), lost, this.addressesOf('linked', 'idle', 'referred')].map(anyOf);
+    for (const address of new Set(tried)) {
+      const entry = this.book.get(address ?? NO_ADDRESS);
       if (entry) this.reach(entry, now);
     }
   }

@@ -21,8 +21,10 @@ import type { Sockets } from './sockets.ts';
 
 const CONTACTS_MAX = 4096;
 const CONTACT_IDLE_MS = 30_000;
-const CALL_GAP_MS_MIN = 250;
+const CALL_GAP_MS_MIN = 400;
 const CALL_GAP_MS_MAX = 10_000;
+/** As in Trickle (RFC 6206), a beacon is left out after this many of others. */
+const BEACONS_ENOUGH = 3;
 
 /** One boot of another station, which has shown that it has the key, is alive, and is at this endpoint. */
 export interface Contact {
@@ -35,8 +37,8 @@ export interface Contact {
 }
 
 export interface StationListener {
-  /** Whether to shake hands with the sender of this beacon. */
-  answers(beacon: Hello, boot: string): boolean;
+  /** Whether to shake hands with the sender of this beacon now. */
+  answers(beacon: Hello, boot: string, from: Endpoint): boolean;
   /** The card for this contact. `theirs` is the one that is being answered, if any. */
   cardFor(contact: Contact, theirs?: Card, address?: number): Card;
   introduced(contact: Contact, card: Card): void;
@@ -49,6 +51,8 @@ export interface StationOptions extends Pick<Hello, 'address' | 'fingerprint'> {
   sockets: Sockets;
   /** Left out, it hears every fleet. */
   fleet?: string;
+  /** In an open fleet any node's beacon leads to all, so a crowd needs no more beacons than a few nodes do. */
+  isOpen?: boolean;
   log: Log;
 }
 
@@ -67,7 +71,8 @@ export class Station {
   private readonly contacts = new Map<string, Contact>();
   private readonly refusals: PassingFault;
   private readonly sendFailures: PassingFault;
-  private callAt = 0;
+  private timer: NodeJS.Timeout | undefined;
+  private beaconsHeard = 0;
   private callGapMs = CALL_GAP_MS_MIN;
   private isClosed = false;
 
@@ -81,29 +86,19 @@ export class Station {
     this.sendFailures = new PassingFault(log, 'UDP sends without errors again');
     sockets.listen((datagram, from) => this.receive(datagram, from));
     sockets.sent = (host, code) => code && this.sendFailures.raise(`cannot send by UDP to ${host}: ${code}`);
+    for (const endpoint of settings.peers) this.call(endpoint);
+    this.scheduleCalls();
   }
 
   get faults(): string[] {
     return [this.refusals.fault, this.sendFailures.fault].filter((fault) => fault !== undefined);
   }
 
-  /** Sends beacons, and calls the known peers, less and less often. Call it several times a second. */
-  tick(now: number): void {
-    if (now < this.callAt) return;
-    // The jitter parts a fleet that was switched on together.
-    this.callAt = now + this.callGapMs * (0.75 + Math.random() / 4);
-    this.callGapMs = Math.min(2 * this.callGapMs, CALL_GAP_MS_MAX);
-    const { sockets, settings } = this.options;
-    for (const endpoint of sockets.beaconEndpoints) this.sendHello(endpoint, NO_COOKIE, NO_COOKIE);
-    for (const endpoint of settings.peers) this.call(endpoint);
-    for (const [boot, { heardAt }] of this.contacts)
-      if (now - heardAt > CONTACT_IDLE_MS) this.contacts.delete(boot);
-  }
-
   /** Something has changed, so beacons are frequent again. */
   hasten(): void {
-    this.callAt = Math.min(this.callAt, performance.now() + CALL_GAP_MS_MIN);
-    this.callGapMs = 4 * CALL_GAP_MS_MIN;
+    this.callGapMs = CALL_GAP_MS_MIN;
+    this.beaconsHeard = 0;
+    this.scheduleCalls();
   }
 
   /** Begins a handshake, which ends in an exchange of cards. */
@@ -122,7 +117,31 @@ export class Station {
   close(): Promise<void> {
     for (const contact of this.contacts.values()) this.send(contact, BYE);
     this.isClosed = true;
+    clearTimeout(this.timer);
     return this.options.sockets.close();
+  }
+
+  /** The jitter parts a fleet that was switched on together. */
+  private scheduleCalls(): void {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.callOut(), (this.callGapMs * (1 + Math.random())) / 2);
+  }
+
+  /** Sends beacons and calls the known peers, less and less often. */
+  private callOut(): void {
+    const { sockets, settings, isOpen } = this.options;
+    if (!isOpen || this.beaconsHeard < BEACONS_ENOUGH)
+      for (const endpoint of sockets.beaconEndpoints) this.sendHello(endpoint, NO_COOKIE, NO_COOKIE);
+    const reached = new Set<string>();
+    for (const [boot, { heardAt, endpoint }] of this.contacts) {
+      const silenceMs = performance.now() - heardAt;
+      if (silenceMs > CONTACT_IDLE_MS) this.contacts.delete(boot);
+      else if (silenceMs < this.callGapMs) reached.add(nameOf(endpoint));
+    }
+    for (const endpoint of settings.peers) if (!reached.has(nameOf(endpoint))) this.call(endpoint);
+    this.beaconsHeard = 0;
+    this.callGapMs = Math.min(2 * this.callGapMs, CALL_GAP_MS_MAX);
+    this.scheduleCalls();
   }
 
   private post(content: Buffer, to: Endpoint, boot?: string): void {
@@ -170,7 +189,8 @@ export class Station {
     const hello = readHello(letter.content);
     if (!hello) return;
     if (hello.cookie.equals(NO_COOKIE)) {
-      if (this.listener.answers(hello, letter.boot)) this.call(from);
+      if (hello.fingerprint === this.options.fingerprint) this.beaconsHeard++;
+      if (this.listener.answers(hello, letter.boot, from)) this.call(from);
     } else if (hello.echo.equals(NO_COOKIE)) {
       this.sendHello(from, this.cookies.issue(from), hello.cookie);
     } else {

@@ -11,7 +11,7 @@ import { referralTo } from './address-book.ts';
 import { Discovery } from './discovery.ts';
 import { CONTENT_BYTES_MAX } from './envelope.ts';
 import { BYE, type Card, FRAME, type Hello, LISTED_MAX, NO_ADDRESS } from './messages.ts';
-import { nameOf, readUdpSettings, type UdpFlags, type UdpSettings } from './settings.ts';
+import { type Endpoint, nameOf, readUdpSettings, type UdpFlags, type UdpSettings } from './settings.ts';
 import { Sockets } from './sockets.ts';
 import { type Contact, Station, type StationListener } from './station.ts';
 import { Watchers } from './watchers.ts';
@@ -52,17 +52,19 @@ export class UdpLink implements Transport, StationListener {
     sockets: Sockets,
     private readonly context: LinkContext,
   ) {
-    const { fleet, index, fingerprint, log } = context;
+    const { fleet, index, fingerprint, membership, log } = context;
     this.address = `udp://${nameOf(sockets.endpoint)}`;
-    this.station = new Station({ settings, sockets, fleet, address: index, fingerprint, log }, this);
+    this.station = new Station(
+      { settings, sockets, fleet, isOpen: membership !== undefined, address: index, fingerprint, log },
+      this,
+    );
     this.discovery = new Discovery(this.station, context);
     this.watchers = new Watchers(this.station);
     this.clashes = new PassingFault(log, 'no two other nodes share an id or an address now');
     this.ownClash = new PassingFault(log, 'no other node has this id or address now');
     this.misfits = new PassingFault(log, 'no node with another scenario is calling now');
-    this.timer = setInterval(() => this.tick(), TICK_MS);
+    this.timer = setInterval(() => this.discovery.tick(performance.now()), TICK_MS);
     log(`listening at ${this.address}`);
-    this.tick();
   }
 
   get warnings(): string[] {
@@ -95,11 +97,14 @@ export class UdpLink implements Transport, StationListener {
     return this.station.close();
   }
 
-  answers({ address, fingerprint }: Hello, boot: string): boolean {
+  answers({ address, fingerprint }: Hello, boot: string, from: Endpoint): boolean {
     if (address === NO_ADDRESS) return !this.watchers.has(boot);
     if (fingerprint !== this.context.fingerprint || address === this.context.index) return true;
     const entry = this.discovery.book.get(address);
-    if (entry?.standing !== 'linked') return this.discovery.wouldNeed(address);
+    if (entry?.standing !== 'linked') {
+      this.discovery.takeBeacon(address, from);
+      return false;
+    }
     // A linked node that has stopped answering may have moved.
     return entry.contact?.boot !== boot || entry.tries > 0;
   }
@@ -159,11 +164,5 @@ export class UdpLink implements Transport, StationListener {
 
   private addressOf(id: string): number {
     return this.context.membership ? addressOfId(id) : this.context.ids.indexOf(id);
-  }
-
-  private tick(): void {
-    const now = performance.now();
-    this.station.tick(now);
-    this.discovery.tick(now);
   }
 }

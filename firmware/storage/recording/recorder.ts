@@ -3,7 +3,7 @@ import type { Host } from '../../../src/runtime/host.ts';
 import type { Tariff } from '../../../src/runtime/lease/share-plan.ts';
 import type { Sharer } from '../../../src/runtime/lease/sharer.ts';
 import type { Scenario } from '../../../src/scenario/scenario.ts';
-import { createAgent } from '../../../src/solvers/create-agent.ts';
+import { createAnyAgent } from '../../../src/solvers/create-any-agent.ts';
 import type { Log } from '../../links/transport.ts';
 import { seal } from '../sealed-cbor.ts';
 import {
@@ -41,7 +41,7 @@ export function startRecording({ file, scenario, index, host, log }: RecorderOpt
     tags.push(...tag);
   };
   const plan = scenario.plans[index];
-  const agent = createAgent(plan, {
+  const agent = createAnyAgent(plan, {
     seed: host.seed,
     sign: host.sign && sign,
     send(to, frame, length) {
@@ -96,6 +96,8 @@ export function startRecording({ file, scenario, index, host, log }: RecorderOpt
     addSample: (now: number, features: ArrayLike<number>, target: number) =>
       record('sample', now, joined(features, target)),
     suspect: (now: number, neighbour: number) => record('suspect', now, neighbour),
+    meet: (now: number, address: number, side: number) => record('meet', now, Float64Array.of(address, side)),
+    part: (now: number, address: number, side: number) => record('part', now, Float64Array.of(address, side)),
     reveal: (now: number, a: ArrayLike<number>, b: number) => record('reveal', now, joined(a, b)),
     measure: (now: number, state: ArrayLike<number>) => record('measure', now, Float64Array.from(state)),
     resume: (x: ArrayLike<number>) => record('resume', 0, Float64Array.from(x)),

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import * as v from 'valibot';
 import type { Agent } from '../../../src/runtime/agent.ts';
+import type { OpenAgent } from '../../../src/runtime/membership/open-agent.ts';
 import { crc32 } from '../../../src/runtime/wire/crc32.ts';
 
 // A recording is a sequence of sealed CBOR items: a header, then one step for each call of the agent.
@@ -46,6 +47,8 @@ const Input = v.union([
   /** The features, then the target. */
   v.strictTuple([v.literal('sample'), now, numbers]),
   v.strictTuple([v.literal('suspect'), now, v.number()]),
+  /** In an open fleet: the address, then the side. */
+  v.strictTuple([v.picklist(['meet', 'part']), now, numbers]),
   /** a, then b. */
   v.strictTuple([v.literal('reveal'), now, numbers]),
   v.strictTuple([v.literal('measure'), now, numbers]),
@@ -70,6 +73,9 @@ export function applyInput(agent: Agent, input: Input): unknown {
       return agent.addSample(input[1], input[2].subarray(0, -1), input[2][input[2].length - 1]);
     case 'suspect':
       return agent.suspect(input[1], input[2]);
+    case 'meet':
+    case 'part':
+      return (agent as OpenAgent)[input[0]](input[1], input[2][0], input[2][1]);
     case 'reveal':
       return agent.reveal(input[1], input[2].subarray(0, -1), input[2][input[2].length - 1]);
     case 'measure':

@@ -2,7 +2,7 @@ import type { Agent } from '../../../src/runtime/agent.ts';
 import type { Host } from '../../../src/runtime/host.ts';
 import type { NodeStatus } from '../../../src/runtime/status.ts';
 import { InputError } from '../../../src/scenario/input-error.ts';
-import { createAgent } from '../../../src/solvers/create-agent.ts';
+import { createAnyAgent } from '../../../src/solvers/create-any-agent.ts';
 import type { NodePlan } from '../../../src/solvers/node-plan.ts';
 import { readRecording } from './read-recording.ts';
 import { applyInput, type Header, programVersion, Witness } from './recording.ts';
@@ -121,7 +121,7 @@ async function rebuildAgent(
     plan.problem.cost = cost;
   }
   try {
-    return createAgent(plan, host);
+    return createAnyAgent(plan, host);
   } catch (error) {
     throw new InputError(
       `${file}: motewise ${programVersion()} cannot run the plan in it, which is from ${header.program}: ${(error as Error).message}`,

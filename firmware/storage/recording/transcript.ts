@@ -9,19 +9,22 @@ interface Observer {
 }
 
 /** Prints a line for each input, and under it one for each frame that was sent in answer. */
-export function transcribe({ ids }: Header, print: (line: string) => void): Observer {
+export function transcribe({ ids, plan }: Header, print: (line: string) => void): Observer {
+  // The agent of an open fleet knows the others only by their addresses.
+  const nameOf = (index: number): string =>
+    index === plan.links.index ? plan.id : (ids[index] ?? (plan.links.isOpen ? `${index}` : '?'));
   const describe = (bytes: Uint8Array): string => {
     const frame = describeFrame(bytes, bytes.length);
     if (!frame) return `${bytes.length} bytes that are no frame`;
     const { kind, from, to, sequence, words, values } = frame;
     const content = words.length + values.length > 0 ? ` [${words.join(' ')}] [${values.join(' ')}]` : '';
-    return `${ids[from] ?? '?'} → ${ids[to] ?? '?'} ${kind} ${sequence}${content}`;
+    return `${nameOf(from)} → ${nameOf(to)} ${kind} ${sequence}${content}`;
   };
   const detail = (input: Input): string => {
     if (input[0] === 'tick') return '';
     if (input[0] === 'receive') return describe(input[2]);
     if (input[0] === 'share') return [input[2], ...input[3]].join(' ');
-    return input[0] === 'suspect' ? (ids[input[2]] ?? '?') : input[2].join(' ');
+    return input[0] === 'suspect' ? nameOf(input[2]) : input[2].join(' ');
   };
   const line = (time: string, what: string, text: string): void =>
     print(`${time.padStart(10)}  ${what.padEnd(7)}  ${text}`.trimEnd());

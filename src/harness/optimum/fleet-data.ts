@@ -68,6 +68,7 @@ export class FleetData {
   }
 
   costAt(nodes: number[], x: Vector): number {
+    for (const node of nodes) this.problemOf(node).carryRidge(1 / nodes.length);
     return nodes.reduce((sum, node) => sum + this.problemOf(node).cost.evaluate(this.gradient, x), 0);
   }
 

@@ -32,7 +32,8 @@ const PENALTY_SOLVES_MAX = 200;
 const STIFFNESS_MAX = 1e9;
 
 /** The optimum of all the plans together, as a server that held every row would find it. */
-export function solvePooled(plans: ProblemPlan[]): Pooled {
+export function solvePooled(parts: ProblemPlan[]): Pooled {
+  const plans = parts.map((plan) => withRidgeShared(plan, parts.length));
   const { dimension, constrained, cost } = plans[0];
   const arena = new Arena();
   const problems = plans.map((plan) => new LocalProblem(arena, plan));
@@ -43,6 +44,12 @@ export function solvePooled(plans: ProblemPlan[]): Pooled {
   const objective = problems.reduce((sum, problem) => sum + problem.cost.evaluate(start, x), 0);
   const unique = byNewton ? rules[0].isUnique === true : cost.kind === 'fit' && cost.l2 > 0;
   return { status, x, objective, unique, named };
+}
+
+function withRidgeShared(plan: ProblemPlan, count: number): ProblemPlan {
+  const { cost } = plan;
+  if (cost.kind !== 'fit' || !cost.isRidgeWhole) return plan;
+  return { ...plan, cost: { ...cost, l2: cost.l2 / count, isRidgeWhole: false } };
 }
 
 function rulesOf(plans: ProblemPlan[], problems: LocalProblem[], name: SolverName): TreeRule[] {

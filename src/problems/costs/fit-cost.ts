@@ -28,7 +28,9 @@ export class FitCost implements FactoredCost {
   readonly kind: LossKind;
   /** A solver may put another loss with the same kind of target in its place for a round. */
   loss: Loss;
-  readonly l2: number;
+  /** In an open fleet, the whole of the fleet's at the root, and 0 elsewhere. */
+  l2: number;
+  readonly isRidgeWhole: boolean;
   readonly intercept: boolean;
   /** How many variables, from the first, `l2` weighs on. */
   readonly penalised: number;
@@ -50,6 +52,7 @@ export class FitCost implements FactoredCost {
     this.quadratic = this.kind.isQuadratic === true;
     this.loss = this.weighted(this.kind.create(plan));
     this.l2 = plan.l2;
+    this.isRidgeWhole = plan.isRidgeWhole === true;
     this.intercept = plan.intercept;
     this.penalised = this.kind.needsRidge ? dimension : rows.width;
     const isTall = rows instanceof DenseStore && dimension <= Math.min(rows.capacity, GRAM_VARIABLES_MAX);

@@ -115,6 +115,7 @@ export class TreeSums {
 
   /** This node has entered another tree. */
   changeTree(now: number): void {
+    this.problem.carryRidge(this.tree.parent ? 0 : 1);
     this.round = 0;
     this.firstRound = 0;
     this.changeMembers(now);

@@ -5,7 +5,7 @@ import { listed, quote } from '../wording.ts';
 import type { Graph } from './graph.ts';
 import type { Roster } from './roster.ts';
 
-const ACTIONS = ['crash', 'restart', 'cut', 'cutOneWay', 'heal'] as const;
+const ACTIONS = ['crash', 'restart', 'join', 'leave', 'cut', 'cutOneWay', 'split', 'heal'] as const;
 
 function cutArcs(
   pairs: string[][],
@@ -31,7 +31,7 @@ function cutArcs(
 
 /** The events in order of time; those at one time stay in the file's order. */
 export function planEvents(
-  entries: NetworkSection['events'],
+  { events: entries, open }: NetworkSection,
   roster: Roster,
   graph: Graph,
   place: Place,
@@ -46,7 +46,30 @@ export function planEvents(
     if (kind === 'heal') return { atMs, kind };
     if (kind === 'crash' || kind === 'restart')
       return { atMs, kind, node: roster.require(entry[kind] ?? '', here) };
+    if (kind === 'join' || kind === 'leave') {
+      if (!open)
+        throw here.error(
+          `only an open fleet has this event. Set network.open, or use ${kind === 'join' ? 'restart' : 'crash'}.`,
+        );
+      const node = roster.require(entry[kind] ?? '', here);
+      return { atMs, kind: kind === 'join' ? 'restart' : 'crash', node, isAnnounced: true };
+    }
+    if (kind === 'split') {
+      const side = new Set(entry.split?.map((id, j) => roster.require(id, here.at(j))));
+      const across = graph.arcs.filter(({ from, to }) => side.has(from) !== side.has(to));
+      return { atMs, kind: 'cut', arcs: across.map(({ from, to }) => [from, to]) };
+    }
     return { atMs, kind: 'cut', arcs: cutArcs(entry[kind] ?? [], kind === 'cut', roster, graph, here) };
   });
   return events.sort((a, b) => a.atMs - b.atMs);
+}
+
+/** The nodes whose first event is a join, and which are therefore absent at the start. */
+export function joinersOf(events: readonly NetworkEvent[]): number[] {
+  const firsts = new Map(
+    events.flatMap((event) => ('node' in event ? [[event.node, event] as const] : [])).reverse(),
+  );
+  return [...firsts].flatMap(([node, { kind, isAnnounced }]) =>
+    kind === 'restart' && isAnnounced ? node : [],
+  );
 }

@@ -69,7 +69,7 @@ function wire(
     return { roster: table.roster, graph: graphWithinLimits(table.roster, table.arcs, place.at('links')) };
   }
   if (topology === undefined || roster === undefined)
-    throw place.error('give "topology" and "nodes", or a table of "links".');
+    throw place.error('give "topology" and "nodes", a table of "links", or "open: true".');
   const count = roster.ids.length;
   const link = (edges: Iterable<Edge>): Graph =>
     graphWithinLimits(roster, bothWays(edges), place.at('topology'));
@@ -123,7 +123,7 @@ export function planNetwork(
     linkFailure,
     burst: burst && { share: burst.share, lengthMs: 1000 * burst.length },
     clockDrift,
-    events: planEvents(section.events, roster, graph, place.at('events')),
+    events: planEvents(section, roster, graph, place.at('events')),
   };
   return { roster, graph, network };
 }

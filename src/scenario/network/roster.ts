@@ -11,14 +11,23 @@ function looseId(id: string): string {
 
 /** The fleet's ids, in the order that gives each node its address. */
 export class Roster {
+  readonly ids: string[] = [];
   private readonly exact = new Map<string, number>();
   private readonly byValue = new Map<string, number | undefined>();
 
-  constructor(readonly ids: string[]) {
-    for (const [index, id] of ids.entries()) {
-      this.exact.set(id, index);
-      this.byValue.set(looseId(id), this.byValue.has(looseId(id)) ? undefined : index);
-    }
+  constructor(ids: string[]) {
+    for (const id of ids) this.add(id);
+  }
+
+  /** The nodes among which rows are dealt. */
+  get holders(): number[] {
+    return [...this.ids.keys()];
+  }
+
+  add(id: string): void {
+    const index = this.ids.push(id) - 1;
+    this.exact.set(id, index);
+    this.byValue.set(looseId(id), this.byValue.has(looseId(id)) ? undefined : index);
   }
 
   /** The node with this id, or else the only one with its value. */

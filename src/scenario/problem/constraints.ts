@@ -97,7 +97,7 @@ export function planConstraints(
     const here = place.at(i);
     const named = entry.nodes?.map((id, j) => roster.require(id, here.at('nodes', j)));
     if (named?.length === 0) throw here.at('nodes').error('at least one node must know the constraint.');
-    const holders = [...new Set(named ?? known.keys())];
+    const holders = [...new Set(named ?? roster.holders)];
     if (entry.kind === 'halfspaces') {
       if (named && entry.owner !== undefined) throw here.error('give either "owner" or "nodes", not both.');
       for (const [node, rows] of dealHalfspaces(entry, holders, variables, here, fleet).entries()) {

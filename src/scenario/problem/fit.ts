@@ -71,7 +71,7 @@ export function planFit(fit: Fit, place: Place, fleet: Fleet): FleetProblem {
   if (features.length === 0 && !intercept)
     throw place.at('intercept').error('with no features and no intercept there is nothing to fit.');
   if (labelled && fleet.only === undefined) requireBothSides(dealt, fit, place);
-  const share = l2 / held.length;
+  const share = fleet.isOpen ? l2 : l2 / held.length;
   const design = live?.design;
   const hasTerms =
     fleet.window !== undefined &&
@@ -85,6 +85,7 @@ export function planFit(fit: Fit, place: Place, fleet: Fleet): FleetProblem {
         rows,
         intercept,
         l2: share,
+        ...(fleet.isOpen && { isRidgeWhole: true }),
         delta,
         smoothing,
         window: fleet.window,

@@ -11,6 +11,8 @@ import type { Site } from '../share/site.ts';
 export interface Fleet {
   roster: Roster;
   loading: Loading;
+  /** With `network.open`: the roster is only the nodes that are planned here. */
+  isOpen?: boolean;
   /** The one node whose rows are wanted, on a device. */
   only?: number;
   /** With live samples: the rows that a node keeps. */

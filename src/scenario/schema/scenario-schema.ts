@@ -37,6 +37,9 @@ const event = section({
   at: nonNegative,
   crash: v.optional(word),
   restart: v.optional(word),
+  join: v.optional(word),
+  leave: v.optional(word),
+  split: v.optional(list(word)),
   cut: v.optional(list(pair)),
   cutOneWay: v.optional(list(pair)),
   heal: v.optional(v.pipe(flag, v.value(true, 'expected true.'))),
@@ -50,6 +53,7 @@ const fixedTime = v.pipe(
 const uniformTime = v.lazy((input) => (isMapping(input) ? timeRange : fixedTime));
 
 const networkKeys = {
+  open: v.optional(flag, false),
   topology: v.optional(choice(TOPOLOGIES)),
   nodes: v.optional(v.lazy((input) => (Array.isArray(input) ? list(word) : whole(1, LIMITS.nodes)))),
   radius: v.optional(positive),

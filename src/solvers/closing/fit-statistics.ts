@@ -136,7 +136,8 @@ export class FitStatistics {
     }
     for (let j = 0; j < cost.penalised && cost.l2 > 0; j++) {
       this.pickVariable(j);
-      for (let k = 0; k < dimension; k++) direction[k] *= Math.sqrt(members * cost.l2);
+      for (let k = 0; k < dimension; k++)
+        direction[k] *= Math.sqrt((cost.isRidgeWhole ? 1 : members) * cost.l2);
       foldRow(curvature, direction);
     }
   }

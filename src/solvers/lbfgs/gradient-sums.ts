@@ -86,7 +86,7 @@ export abstract class GradientSums implements TreeRule {
       trialGradient[j] = total.values[j];
       squares += total.values[j] * total.values[j];
     }
-    this.l2 = this.fit ? members * this.fit.l2 : 0;
+    this.l2 = this.fit ? (this.fit.isRidgeWhole ? 1 : members) * this.fit.l2 : 0;
     this.trialValue = total.values[trial.length];
     this.primal = this.trialValue - (this.kinked ? total.values[trial.length + 1] : 0);
     this.smoothingGap = this.kinked ? total.values[trial.length + 2] : 0;

@@ -6,7 +6,7 @@ import type { Traits } from './traits.ts';
 /** Whether the value and the curvature are no more than the ridge's own. At 0, that means no rows. */
 export function showsNoRows(traits: Traits, sums: Evaluation, model: LocalModel): boolean {
   const { x } = sums.point;
-  const ridge = sums.members * traits.l2 * (1 + 1e-12);
+  const ridge = (traits.isRidgeWhole ? 1 : sums.members) * traits.l2 * (1 + 1e-12);
   let squares = 0;
   for (let j = 0; j < x.length; j++) {
     if (j < traits.penalised) squares += x[j] ** 2;

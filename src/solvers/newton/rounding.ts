@@ -57,7 +57,7 @@ export class Rounding {
     for (let j = 0; j < peaks.length; j++) {
       peaks[j] = Math.max(peaks[j], scales[j]);
       // A row that has no curvature here still has a slope. The ridge is no row at all.
-      const ridge = j < traits.penalised ? sums.members * traits.l2 : 0;
+      const ridge = j < traits.penalised ? (traits.isRidgeWhole ? 1 : sums.members) * traits.l2 : 0;
       const column = traits.fit ? Math.sqrt(Math.max(peaks[j] ** 2 - ridge, SUMMED * ridge)) : scales[j];
       const terms = column * (residualNorm + (traits.isOpaque ? fitted : 0));
       this.gradientNoise[j] = share * terms + EPSILON * Math.abs(sums.gradient[j]);

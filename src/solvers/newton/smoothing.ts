@@ -39,6 +39,7 @@ export class SmoothedNewton implements TreeRule {
   private smoothingMin = SMOOTHING_MIN;
   /** One node's share of the ridge. */
   private readonly l2: number;
+  private readonly isRidgeWhole: boolean;
   /** The optimum of the last stage, and its duality gap. */
   private readonly previous: Vector;
   private previousGap = Infinity;
@@ -56,6 +57,7 @@ export class SmoothedNewton implements TreeRule {
     this.hasResiduals = fit?.target === 'number';
     this.isUnique = l2 > 0 && penalised === plan.dimension;
     this.l2 = l2;
+    this.isRidgeWhole = links.isOpen === true;
     this.previous = arena.floats(plan.dimension);
     this.best = arena.floats(plan.dimension);
     this.guess = arena.floats(plan.dimension);
@@ -147,7 +149,7 @@ export class SmoothedNewton implements TreeRule {
     if (this.bestCost < Infinity) request.values.set(best);
     request.length = best.length;
     if (!this.isUnique) return 'budget';
-    const distance = Math.sqrt((2 * this.previousGap) / (members * this.l2));
+    const distance = Math.sqrt((2 * this.previousGap) / ((this.isRidgeWhole ? 1 : members) * this.l2));
     return endWithDigits(request, distance / Math.max(0, norm(best) - distance) + STAGE_TOLERANCE);
   }
 }

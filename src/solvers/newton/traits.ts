@@ -12,6 +12,8 @@ export interface Traits {
   readonly hasIntercept: boolean;
   /** One node's share of the ridge, and how many variables, from the first, it weighs on. */
   readonly l2: number;
+  /** Whether that is the fleet's, and not one node's share. */
+  readonly isRidgeWhole: boolean;
   readonly penalised: number;
   /** The cost is a sum of terms that are never negative, and is 0 without them. */
   readonly hasRows: boolean;
@@ -37,6 +39,7 @@ export function traitsOf({ cost, dimension, constrained }: ProblemPlan): Traits 
     fit,
     hasIntercept: plan?.intercept ?? false,
     l2,
+    isRidgeWhole: plan?.isRidgeWhole === true,
     penalised: plan?.intercept && !fit?.needsRidge ? dimension - 1 : dimension,
     hasRows: cost.kind === 'fit' || cost.kind === 'locate',
     countsLabels: fit?.target === 'label' && !plan?.isWeighted,

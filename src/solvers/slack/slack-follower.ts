@@ -40,6 +40,8 @@ const SLOT_PERIODS_MAX = 100;
 export class SlackFollower implements Follower {
   wakeAt = 0;
   private readonly standing: AgentStatus;
+  /** An open fleet has none, and goes by its members. */
+  private readonly fleetSize: number | undefined;
   private readonly model: SubtreeModel;
   private readonly gauge: DriftGauge;
   private readonly mover: Mover;
@@ -68,7 +70,8 @@ export class SlackFollower implements Follower {
   ) {
     const { arena, plan, problem } = context;
     this.standing = context.standing;
-    this.model = new SubtreeModel(arena, newton, problem, layout, plan.fleetSize);
+    this.model = new SubtreeModel(arena, newton, problem, layout);
+    this.fleetSize = plan.isOpen ? undefined : plan.fleetSize;
     this.gauge = new DriftGauge(arena, newton.messages);
     this.mover = new Mover(newton, problem, slack.share);
     this.drifts = tree.neighbours.map(() => arena.floats(layout.driftLength));
@@ -135,8 +138,9 @@ export class SlackFollower implements Follower {
     for (let slot = 0; slot < tree.neighbours.length; slot++) {
       if (tree.neighbours[slot].role === CHILD && !this.hasDrift[slot]) return 0;
     }
-    if (move.length === 0) model.begin(this.standing.x, this.newton.lastSmoothing, Infinity);
-    else model.begin(this.standing.x, move.values[layout.smoothingAt], move.values[layout.costAt]);
+    const size = this.fleetSize ?? this.standing.members;
+    if (move.length === 0) model.begin(this.standing.x, this.newton.lastSmoothing, Infinity, size);
+    else model.begin(this.standing.x, move.values[layout.smoothingAt], move.values[layout.costAt], size);
     for (let slot = 0; slot < tree.neighbours.length; slot++) {
       if (tree.neighbours[slot].role !== CHILD) continue;
       model.add(this.drifts[slot]);

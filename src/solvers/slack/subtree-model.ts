@@ -31,7 +31,6 @@ export class SubtreeModel {
     private readonly newton: Newton,
     private readonly problem: LocalProblem,
     private readonly layout: SlackMessages,
-    private readonly fleetSize: number,
   ) {
     this.request = new Payload(arena, newton.requestLengthMax);
     this.report = new Payload(arena, newton.reportLengthMax);
@@ -42,14 +41,14 @@ export class SubtreeModel {
    * Starts with this node's own rows. Where x is far from fitting them, the model takes the whole
    * bounding curvature, under which no move can raise the cost.
    */
-  begin(x: Vector, smoothing: number, fleetCost: number): void {
+  begin(x: Vector, smoothing: number, fleetCost: number, fleetSize: number): void {
     const { newton, request, report } = this;
     const { sums, messages } = newton;
     sums.point.x.set(x);
     sums.point.low.fill(0);
     sums.isPrecise = false;
     sums.smoothing = smoothing;
-    const costMax = (FAR_COST * fleetCost) / this.fleetSize;
+    const costMax = (FAR_COST * fleetCost) / fleetSize;
     const share = newton.traits.fit?.target === 'label' ? Math.min(1, fleetCost / SEPARATED_COST) : 1;
     for (sums.damping = share * DAMPING; ; sums.damping = 1) {
       sums.ask(request, IN_DOUBLES);

@@ -31,7 +31,7 @@ export function namesOf({ ids }: Scenario): string[] {
 export function describeEvent(event: NetworkEvent, names: string[]): string {
   if (event.kind === 'heal') return 'links heal';
   if (event.kind !== 'cut')
-    return `node ${names[event.node]} ${event.kind === 'crash' ? 'crashes' : 'restarts'}`;
+    return `node ${names[event.node]} ${(event.isAnnounced ? { crash: 'leaves', restart: 'joins' } : { crash: 'crashes', restart: 'restarts' })[event.kind]}`;
   const pairs = new Set(event.arcs.map(([from, to]) => `${Math.min(from, to)} ${Math.max(from, to)}`));
   return `${counted(pairs.size, 'link')} cut`;
 }

@@ -9,6 +9,7 @@ const INBOX = 'motewise/lab/b/inbox/a';
 
 function openLink(url, delivered = [], lines = []) {
   const link = new MqttLink({
+    id: 'a',
     access: { url },
     fleet: 'lab',
     ids: ['a', 'b', 'c'],

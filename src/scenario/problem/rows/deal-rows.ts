@@ -50,7 +50,7 @@ function rowsByOwner(owners: Int32Array, fleetSize: number): Int32Array[] {
 export function dealRows<Kind extends Rows>(
   { data, place, read }: RowSource<Kind>,
   fleet: Fleet,
-  holders: number[] = fleet.roster.ids.map((_, node) => node),
+  holders: number[] = fleet.roster.holders,
 ): (Kind | undefined)[] {
   const { roster, loading, only } = fleet;
   const dealt: (Kind | undefined)[] = roster.ids.map(() => undefined);
