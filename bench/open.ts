@@ -14,6 +14,7 @@ import { writeSyntheticFit } from './synthetic-fit.ts';
 const CROWD = fileURLToPath(new URL('./live/open-crowd.js', import.meta.url));
 const SHAPE = { nodes: 200, rowsPerNode: 20, variables: 10 };
 const PROCESSES = 4;
+const RACE_MS_MAX = 30_000;
 const TARGET = { atMost: 10 };
 
 interface Told {
@@ -55,11 +56,12 @@ async function race(name: string, file: string, optimum: Float64Array, flags: ob
     const spentMs = (): number => crowds.reduce((sum, crowd) => sum + cpuMs(crowd), 0);
     const [startedAt, cpuBefore] = [performance.now(), spentMs()];
     for (const crowd of crowds) crowd.stdin?.write('start\n');
-    await until('every node holds the optimum', () => done.size === SHAPE.nodes);
+    const isOver = (): boolean => done.size === SHAPE.nodes || performance.now() - startedAt > RACE_MS_MAX;
+    await until('the race is over', isOver);
     return [
       {
         name: `${name}: time to converge`,
-        value: (performance.now() - startedAt) / 1000,
+        value: done.size === SHAPE.nodes ? (performance.now() - startedAt) / 1000 : Infinity,
         unit: 's',
         target: TARGET,
       },
