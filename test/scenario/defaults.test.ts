@@ -13,7 +13,7 @@ const boxed = fitted({ constraints: [{ kind: 'box', upper: 0.5 }] });
 const DEFAULTS = [
   [(keys) => ({ problem: fitted(keys) }), { loss: 'squared', intercept: true, l2: 0 }],
   [(keys) => ({ problem: fitted({ loss: 'huber', ...keys }) }), { delta: 1 }],
-  [(keys) => ({ problem: fitted({ loss: 'smooth-hinge', ...keys }) }), { smoothing: 1, l2: 1 }],
+  [(keys) => ({ problem: fitted({ loss: 'smooth-hinge', positive: 0, ...keys }) }), { smoothing: 1, l2: 1 }],
   [(keys) => ({ problem: locate(keys) }), { sharpness: 2, epsilon: 0.1 }],
   [(keys) => ({ problem: { ...plant, ...keys } }), { linearEffort: 0, quadraticEffort: 0 }],
   [(keys) => ({ problem: { ...plant, terminal: [{ a: [1], b: -1, ...keys }] } }), { spread: 0 }],
@@ -30,7 +30,7 @@ const DEFAULTS = [
   [(keys) => ({ problem: boxed, solver: { name: 'drp', batch: { growth: 1.1, ...keys } } }), { start: 1 }],
   [(keys) => ({ solver: { name: 'dnc', ...keys } }), { weights: 'metropolis', consensus: 'spectral' }],
   [
-    (keys) => ({ problem: fitted({ loss: 'hinge' }), solver: { name: 'epoch', ...keys } }),
+    (keys) => ({ problem: fitted({ loss: 'hinge', positive: 0 }), solver: { name: 'epoch', ...keys } }),
     { finalSmoothing: 0.01, progress: 1e-6 },
   ],
 ];
