@@ -58,6 +58,15 @@ describe('the poisson loss', () => {
     expect(gap(x, [Math.log(4), Math.log(3 * unit)])).toBeLessThan(1e-8);
   });
 
+  test('is followed within a slack of its deviance, which is far less than its cost', async () => {
+    const counts = times(120, (i) => Math.round(1000 * 1.02 ** (i % 40)) + 30 * (i % 3));
+    const samples = { every: 60, window: 10, slack: 0.01 };
+    const { x } = await solve({ loss: 'poisson', features: [] }, csv('y', counts), 3, { samples });
+    const held = counts.filter((_, i) => i % 40 >= 30);
+    const deviance = (rate) => held.reduce((sum, y) => sum + rate - y - y * Math.log(rate / y), 0);
+    expect(deviance(Math.exp(x[0])) / deviance(held.reduce((sum, y) => sum + y) / 30)).toBeLessThan(1.02);
+  });
+
   test.each([0, 1])('has no optimum where every count is 0, with l2 %d', async (l2) => {
     const { status, message } = await solve({ loss: 'poisson', features: ['a'], l2 }, 'a,y\n1,0\n2,0\n4,0\n');
     expect([status, message]).toEqual(['unbounded', expect.stringContaining('all count 0')]);

@@ -263,3 +263,12 @@ test('another solver is refused, and newton is named', async () => {
     'lbfgs does not take statistics. Use newton.',
   );
 });
+
+test.each([
+  [{ statistics: true }, 'would go stale'],
+  [{ offsets: true }, 'would go stale'],
+  [{ loss: 'quantile' }, 'cannot tell when it is good enough'],
+])('a slack is refused with %j', async (keys, words) => {
+  const scenario = fitOf({ features: ['a'], ...keys }, 3, { samples: { every: 1, window: 9, slack: 0.01 } });
+  expect(await refusalOf(scenario, { 'd.csv': PLAIN })).toContain(words);
+});

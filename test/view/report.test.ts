@@ -113,6 +113,28 @@ inBrowser('1,000 nodes fit in 2 MB, and on a phone in dark mode', async () => {
   expect(shades[0] - shades[1]).toBeGreaterThan(180);
 });
 
+inBrowser('an interval is drawn where it lies against 0', async () => {
+  // The mean is 3 and its standard error 1, and Student's t for one degree of freedom is 12.7.
+  const problem = { kind: 'fit', data: 'data.csv', features: [], target: 'y', statistics: true };
+  const { url } = await report(
+    writeFleet({ problem, network: { topology: 'line', nodes: 2 } }, [['y'], [2], [4]]),
+  );
+  const { page } = await visit(url);
+  const row = page.locator('tr', { has: page.locator('.interval') });
+  expect(await row.locator('td').allTextContents()).toEqual([
+    'intercept',
+    '3',
+    '1',
+    '-9.706',
+    '15.71',
+    'may be 0',
+  ]);
+  const [whole, reach] = await Promise.all(
+    ['.interval', '.reach'].map((part) => row.locator(part).boundingBox()),
+  );
+  expect((reach.x - whole.x) / whole.width).toBeCloseTo(0.5 - 9.706 / 15.71 / 2, 2);
+});
+
 inBrowser('a comparison names the thriftiest solver, and has a band over the seeds for each', async () => {
   const file = levelFleet({ a: [1], b: [2], c: [3], d: [10] }, { drop: 0.2 });
   const { url, verdict, charts } = await report(file, 'compare', '--solvers', 'grp,newton', '--runs', '5');

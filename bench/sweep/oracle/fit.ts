@@ -37,7 +37,7 @@ export function fitProgramme(fit: Fit, weighted: Row[], constraints: Constraint[
   const dimension = fit.features + Number(fit.intercept);
   const terms = rows.map(({ a, y }): Affine => {
     const full = reals(fit.intercept ? [...a, 1] : a);
-    if (!kind.labelled) return { a: full, c: kind.counted ? 0n : real(-y) };
+    if (!kind.labelled) return { a: full, c: real(kind.counted ? -Math.log(y || 1) : -y) };
     return { a: y > 0 ? full.map((value) => -value) : full, c: real(kind.shift(width)) };
   });
   const isPenalised = (j: number): boolean => fit.l2 > 0 && (j < fit.features || fit.loss.endsWith('hinge'));

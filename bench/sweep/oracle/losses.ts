@@ -26,13 +26,13 @@ function ramp(width: number, low: number, high: number): Loss {
   };
 }
 
-/** e^u − y·u, raised by a constant so that it is at least 1. */
+/** e^score − y·score, raised by a constant so that it is at least 1. */
 function deviance(y: number): Loss {
-  const least = y > 0 ? y - y * Math.log(y) : 0;
+  if (y === 0) return { value: (u) => Math.exp(u) + 1, slope: Math.exp, curvature: Math.exp };
   return {
-    value: (u) => Math.exp(u) - y * u - least + 1,
-    slope: (u) => Math.exp(u) - y,
-    curvature: Math.exp,
+    value: (u) => y * (Math.expm1(u) - u) + 1,
+    slope: (u) => y * Math.expm1(u),
+    curvature: (u) => y * Math.exp(u),
   };
 }
 
@@ -40,7 +40,7 @@ function deviance(y: number): Loss {
 export const HINGE_ROUNDING = 1e-10;
 
 export interface LossKind {
-  /** With labels, u = shift − y·score. With counts u is the score, and otherwise score − y. */
+  /** With labels, u = shift − y·score. With counts it is score − log y, or at 0 the score. Otherwise it is score − y. */
   labelled: boolean;
   counted?: boolean;
   /** `width` is the scenario's `delta` or `smoothing`, or for a quantile about the size of a residual. */

@@ -24,6 +24,13 @@ export function planSlack(
         `problem.${summed} needs a sum over the whole fleet for each answer, and would go stale while the fleet is silent. Leave one of the two keys out.`,
       );
   }
+  if (problem.kind === 'fit' && problem.loss === 'quantile') {
+    throw place
+      .at('samples', 'slack')
+      .error(
+        'under the quantile loss a few rows decide the answer, and the fleet cannot tell when it is good enough. Leave this key out.',
+      );
+  }
   const isCommon = problem.constraints.every(
     ({ kind, nodes }) => kind !== 'halfspaces' && nodes === undefined,
   );
