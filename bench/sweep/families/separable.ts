@@ -18,7 +18,7 @@ export const separable: Family = {
     const isHarsh = fit.l2 > 0 && fit.l2 < 1e-5;
     const trial = treeTrial(dice, size, fitProblem(fit, deal(dice, rows, size.nodes), { isHarsh, unit: 1 }));
     // A first-order method's rounds on a hinge grow as `l2` falls, and docs/solvers.md owns to that.
-    if (trial.solver === 'lbfgs' && fit.loss === 'hinge' && fit.l2 < 1e-3) trial.problem.isHarsh = true;
+    if (trial.solver === 'lbfgs' && fit.loss.endsWith('hinge') && fit.l2 < 1e-3) trial.problem.isHarsh = true;
     return trial;
   },
 };
