@@ -42,7 +42,7 @@ export function snapshotOf(scenario: Scenario, simulation: Simulation): Snapshot
     meanSquaredDistance: estimates.reduce((sum, x) => sum + distance(x, optimum) ** 2, 0) / estimates.length,
     // Each node of a share has an answer of its own, and their mean is none.
     disagreement: judge.site ? Number.NaN : spreadAround(mean, estimates, fleetData.scale),
-    objective: fleetData.costAt(up, mean),
+    objective: judge.site ? Number.NaN : fleetData.costAt(up, mean),
     optimalObjective,
     optimum,
     size: sizeOf(optimum, fleetData.scale),
