@@ -221,6 +221,19 @@ describe('offsets', () => {
     expect(warnings.join()).toMatch(/does not determine "floor",.*constant at each node/);
   });
 
+  test('do not make labels look separated under a column of small numbers', async () => {
+    const [plain, small] = await Promise.all(
+      [1, 1e-6].map((unit) => {
+        const table = csv(
+          'a,y',
+          ROWS.map(({ a, y }) => [unit * a, Number(y > 0)]),
+        );
+        return solve({ loss: 'logistic', features: ['a'], offsets: true }, table);
+      }),
+    );
+    expect([small.status, 1e-6 * small.x[0]]).toEqual(['converged', expect.closeTo(plain.x[0], 7)]);
+  });
+
   test('have no optimum where all the labels of a node are alike', async () => {
     const table = csv(
       'a,y',

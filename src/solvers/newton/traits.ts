@@ -9,6 +9,7 @@ const ROWS_MAX = 1e8;
 export interface Traits {
   /** The cost is a loss summed over rows, so it cannot fall along a direction that no row sees. */
   readonly fit: LossKind | undefined;
+  /** The last column is the rows' 1. With offsets it is idle instead. */
   readonly hasIntercept: boolean;
   /** One node's share of the ridge, and how many variables, from the first, it weighs on. */
   readonly l2: number;
@@ -37,7 +38,7 @@ export function traitsOf({ cost, dimension, constrained }: ProblemPlan): Traits 
   const l2 = plan?.l2 ?? 0;
   return {
     fit,
-    hasIntercept: plan?.intercept ?? false,
+    hasIntercept: plan?.intercept === true && !plan.hasOffsets,
     l2,
     isRidgeWhole: plan?.isRidgeWhole === true,
     penalised: plan?.intercept && !fit?.needsRidge ? dimension - 1 : dimension,
