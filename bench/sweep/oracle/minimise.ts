@@ -142,7 +142,9 @@ function descend(
     }
     const descent = -double(dot(gradient, step));
     const isSmall = length(step) <= SETTLED * length(x) && descent <= SETTLED ** 2 * double(cost.value(x));
-    if (isSmall || descent < ENDLESS ** -2) return { x: next, multipliers };
+    // Losses are evaluated in doubles, so around an optimum of nearly 0 the steps never become small beside it.
+    const isNoise = count > STEPS_MAX / 10 && descent <= 1e-30 * double(cost.value(x));
+    if (isSmall || isNoise || descent < ENDLESS ** -2) return { x: next, multipliers };
     x = plusScaled(x, real(bestLength(cost.slopeGain(x, step), descent)), step);
   }
   throw new Error('the oracle ran out of steps');

@@ -21,6 +21,7 @@ const PUSHES_MAX = 5;
 const GAP_MARGIN = 10;
 /** Columns that cancel to this share of their size depend on each other, as far as doubles can tell. */
 const DEPENDENT_BELOW = 1e-14;
+const LEVEL_SHARE = 0.1;
 /** An answer whose scores are below this share of the residuals is what rounding has left of 0. */
 const NEGLIGIBLE = 1e-13;
 /** A logistic loss whose curvature has fallen this far below its bound may be flattening without end. */
@@ -132,7 +133,8 @@ class SmoothLbfgs extends QuasiNewton {
     const { scales, farLength } = this;
     const gap = this.gap();
     const isStillOut = Math.abs(scales.scoreLength(gap) / farLength - 1) < 1e-6;
-    const isLevel = this.value <= this.bestValue + (DEPENDENT_BELOW * farLength) ** 2 / 2;
+    // A loss that grows more slowly than a square hides a slope, so only a small part of that rise may show.
+    const isLevel = this.value <= this.bestValue + (LEVEL_SHARE * DEPENDENT_BELOW * farLength) ** 2 / 2;
     if (!isStillOut || (isSpent && !isLevel)) return this.fallShort(request, Infinity);
     if (!isLevel) return this.step(request);
     const verdict = this.end(request, 'converged', this.best);
