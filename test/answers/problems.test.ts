@@ -32,6 +32,31 @@ describe('the quantile loss', () => {
     ).toBeLessThan(1e-4);
   });
 
+  test.each([
+    [0, 65535],
+    [0, 4294967295],
+    [0, 1.8e19],
+    [1e6, 1e12],
+  ])('at a level of %d, does not care that an outlier is as far as %d', async (level, outlier) => {
+    const normal = noise('outlier');
+    const rows = times(30, (i) => [i / 3, i === 5 ? 100 : i / 3 + 2 * normal()]);
+    const cost = ([slope, base]) => rows.reduce((sum, [a, y]) => sum + Math.abs(y - slope * a - base), 0);
+    const [best] = rows
+      .flatMap(([a, y], i) =>
+        rows.slice(0, i).map(([b, z]) => [(y - z) / (a - b), (a * z - b * y) / (a - b)]),
+      )
+      .sort((one, other) => cost(one) - cost(other));
+    const far = rows.map(([a, y], i) => [a, i === 5 ? outlier : level + y]);
+    const { x, status } = await solve({ loss: 'quantile', features: ['a'] }, csv('a,y', far));
+    expect([status, x[0], x[1] - level]).toEqual(['converged', ...best.map((v) => expect.closeTo(v, 4))]);
+  });
+
+  test('finds a median of 0 beside an outlier', async () => {
+    const table = csv('y', [0, 0, 0, 0, 0, 0, 1, 2, 4294967295]);
+    const { x, status } = await solve({ loss: 'quantile', features: [] }, table);
+    expect([status, x[0]]).toEqual(['converged', expect.closeTo(0, 12)]);
+  });
+
   test('converges on an exact fit, where no gap is small beside the cost', async () => {
     const { x, status } = await solve(
       { loss: 'quantile', features: ['a'] },

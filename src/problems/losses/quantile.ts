@@ -28,8 +28,10 @@ class Quantile extends Loss {
       const slope = Math.max(-level, Math.min(1 - level, residual && residual / smoothing));
       const value = slope * (residual - (smoothing * slope) / 2);
       sum += value;
-      this.excess += value - exact;
-      this.gap += exact - slope * residual;
+      const gap = exact - slope * residual;
+      // This is the value less the exact one, a difference that would round to nothing for a far row.
+      this.excess -= gap + (smoothing * slope * slope) / 2;
+      this.gap += gap;
     }
     this.value += sum;
   }

@@ -15,6 +15,8 @@ export class Evaluation {
   smoothing = 0;
   /** The gradient is summed in two doubles. */
   isPrecise = false;
+  /** Residuals count only as far as the edge of the smoothed band. */
+  isClipped = false;
 
   // What the fleet has said. The curvature is a factor, and stays when a report leaves it out.
   readonly gradient: Vector;
@@ -87,6 +89,7 @@ export class Evaluation {
 
   /** The norm of the residuals, if the cost is a sum of squares; otherwise its like. */
   get residualNorm(): number {
+    if (this.isClipped) return Math.sqrt(2 * Math.abs(this.gap + this.excess));
     return Math.min(Math.sqrt(2 * Math.abs(this.value)), this.slopeNormMax);
   }
 }

@@ -21,6 +21,8 @@ const SMOOTHING_LEAST = 2 ** -76;
 const LEAP_MIN = 1e-8;
 /** The residuals of an exact fit, as a share of the fitted values. */
 const EXACT_FIT = 8 * Number.EPSILON;
+/** A narrower band, as a share of the fitted values, would be lost in their rounding. */
+const BAND_MIN = 1e-12;
 const STAGE_TOLERANCE = 1e-6;
 const STAGE_DAMPING = 0.03;
 
@@ -55,6 +57,7 @@ export class SmoothedNewton implements TreeRule {
     this.tolerance = solver.tolerance;
     const { fit, l2, penalised } = traitsOf(plan);
     this.hasResiduals = fit?.target === 'number';
+    this.stage.sums.isClipped = this.hasResiduals;
     this.isUnique = l2 > 0 && penalised === plan.dimension;
     this.l2 = l2;
     this.isRidgeWhole = links.isOpen === true;
@@ -89,9 +92,10 @@ export class SmoothedNewton implements TreeRule {
     if (verdict !== 'converged') return verdict;
     // A direction that no row in the band sees may yet be fixed by the corners.
     if (this.hasResiduals && stage.nullity === 0) request.length = guess.length;
-    if (sums.gap <= (this.tolerance / 2) * (sums.value - sums.excess) && this.tolerance > 0) return verdict;
-
     copyFrom(guess, request.values);
+    const isGapClosed = sums.gap <= (this.tolerance / 2) * (sums.value - sums.excess) && this.tolerance > 0;
+    if (isGapClosed && (!this.hasResiduals || this.isBandNarrow(guess))) return verdict;
+
     if (this.hasResiduals && this.previousGap === Infinity) {
       if (sums.residualNorm <= EXACT_FIT * weightedNorm(guess, stage.model.scales)) return verdict;
       // While every row lies in the band, this is Σr² over the unsmoothed cost: about the size of a residual.
@@ -114,10 +118,20 @@ export class SmoothedNewton implements TreeRule {
       this.bestCost = sums.value - sums.excess;
       this.best.set(previous);
     }
-    if (sums.smoothing < this.smoothingMin) return this.endShort(request, members);
+    if (!isGapClosed && sums.smoothing < this.smoothingMin) return this.endShort(request, members);
     sums.smoothing *= SHRINK;
     stage.resume(request, guess, STAGE_DAMPING);
     return undefined;
+  }
+
+  /**
+   * One far outlier makes any gap small beside the cost. So the residuals, each clipped to the smoothed band,
+   * must also vanish beside the fitted values in it. Neither side depends on how far a row lies outside.
+   */
+  private isBandNarrow(x: Vector): boolean {
+    const { sums, model } = this.stage;
+    if (sums.gap === 0 || sums.smoothing < SMOOTHING_LEAST) return true;
+    return sums.residualNorm <= Math.max(BAND_MIN, this.tolerance ** 3) * weightedNorm(x, model.scales);
   }
 
   /** Under the probe's smoothing, the gap is the unsmoothed cost, which no residual much exceeds. */
