@@ -129,6 +129,39 @@ test('a date that could be two days is settled by another or by dateOrder, and o
   expect((await fromInput({ ...problem, dateOrder: 'month-first' }, table)).rows).toEqual([day(3, 4)]);
 });
 
+test.each([
+  ['2024031318', ['daily(t)'], [-1, 0], '2034-02-20 06:55'],
+  ['2403131800', ['daily(t)'], [-1, 0], '2046-02-25 00:36'],
+  ['240313180000', ['daily(t)'], [-1, 0], '1977-08-13 09:39'],
+  ['24/03/13 18:00:00', ['t'], [SIX_PM], '2013-03-24 18:00'],
+  ['24-03-13 18:00', ['t'], [SIX_PM], '2013-03-24 18:00'],
+  ['24.03.13 18:00', ['t'], [SIX_PM], '2013-03-24 18:00'],
+])('%s may have the year first, and needs dateOrder', async (cell, features, row, other) => {
+  const table = `t,y\n${cell},1\n`;
+  expect(await refusalOf(fitOf({ features }), { 'd.csv': table })).toMatch(
+    new RegExp(`d.csv:2: .* could be 2024-03-13 18:00 or ${other}.*dateOrder to year-first`),
+  );
+  expect(await fromInput({ features }, table)).toEqual({
+    rows: [],
+    news: expect.stringContaining('year-first'),
+  });
+  const settled = { features, dateOrder: 'year-first' };
+  expect(await fromFile(settled, table)).toEqual(close([row]));
+  expect((await fromInput(settled, table)).rows).toEqual(close([row]));
+});
+
+test('a date that cannot have the year first settles its column, as does day-first', async () => {
+  const counts = 't,y\n2024049600,1\n2024031318,2\n';
+  const angle = (2 * Math.PI * (2024031318 % 86400)) / 86400;
+  const [row] = close([[Math.sin(angle), Math.cos(angle)]]);
+  expect((await fromFile({ features: ['daily(t)'] }, counts))[1]).toEqual(row);
+  expect((await fromInput({ features: ['daily(t)'] }, counts)).rows[1]).toEqual(row);
+  const table = 't,y\n13/03/24 18:00,1\n';
+  expect((await fromFile({ features: ['t'] }, `${table}13/03/99,2\n`))[0]).toEqual([SIX_PM]);
+  expect(await fromFile({ features: ['t'], dateOrder: 'day-first' }, table)).toEqual([[SIX_PM]]);
+  expect(await fromFile({ features: ['daily(t)'] }, table)).toEqual(close([[-1, 0]]));
+});
+
 test('a stray date among live numbers is left out', async () => {
   expect((await fromInput({ features: ['u'] }, 'u,y\n1,1\n2024-03-13,2\n3,3\n')).rows).toEqual([[1], [3]]);
 });

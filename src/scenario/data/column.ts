@@ -1,7 +1,7 @@
 import type { Place } from '../place.ts';
 import type { ColumnRule } from './screening/column-rule.ts';
 
-export const DATE_ORDERS = ['day-first', 'month-first'] as const;
+export const DATE_ORDERS = ['day-first', 'month-first', 'year-first'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
 /** What a column is read for, should it hold dates. */

@@ -1,14 +1,19 @@
 import { quote } from '../wording.ts';
 import type { Column, DateOrder, DateUse } from './column.ts';
 import { readNumber } from './text/cell.ts';
-import { readDate, readDates, type WrittenDate } from './text/date.ts';
+import { readDate, readDates, type WrittenDate, withYearFirst } from './text/date.ts';
 import { NumberList } from './text/number-list.ts';
 
 export const DATE_ADVICE =
   'Write a date as 2019-03-04 15:10, or as Unix time. For a time of day alone, write 15:10.';
 
 /** Where only the time of day is wanted, a cell need not say which day. */
-export function dateIn(cell: string, { isValue }: Pick<DateUse, 'isValue'>): WrittenDate | undefined {
+export function dateIn(
+  cell: string,
+  { isValue, order }: Pick<DateUse, 'isValue' | 'order'>,
+): WrittenDate | undefined {
+  const spelt = order === 'year-first' && withYearFirst(cell);
+  if (spelt) return readDate(spelt);
   return readDate(cell) ?? (isValue ? undefined : readDate(`1970-01-01 ${cell}`));
 }
 
@@ -16,6 +21,29 @@ export function dateIn(cell: string, { isValue }: Pick<DateUse, 'isValue'>): Wri
 export function orderShownBy({ dayFirstMs, monthFirstMs }: WrittenDate): DateOrder | undefined {
   if (Number.isNaN(monthFirstMs)) return 'day-first';
   return Number.isNaN(dayFirstMs) ? 'month-first' : undefined;
+}
+
+/**
+ * Whether a cell that was read as `date` may have the year first instead, where that would matter. One that
+ * cannot have shows that its column has not, which is 'no'. A cell that tells nothing gives undefined.
+ */
+export function mayHaveYearFirst(cell: string, date: WrittenDate, use: DateUse): 'yes' | 'no' | undefined {
+  if (use.order === 'year-first') return undefined;
+  const isCount = readNumber(cell) !== undefined;
+  const spelt = withYearFirst(cell);
+  if (!spelt) return isCount && date.offsetMs === 0 ? 'no' : undefined;
+  // The order of day and month says nothing of a count, and the time of day is the same in any order.
+  if (!isCount && (use.order || !use.isValue)) return undefined;
+  const rival = readDate(spelt);
+  if (!rival) return 'no';
+  return clockOf(rival) === clockOf(date) ? undefined : 'yes';
+}
+
+/** What to do about a cell that may have the year first. */
+export function yearFirstCure(cell: string): string {
+  return readNumber(cell)
+    ? 'set problem.dateOrder to year-first if it is a calendar date, or else give Unix time in microseconds'
+    : 'write the year in four digits, or set problem.dateOrder to year-first, day-first or month-first';
 }
 
 /** The seconds that the date's own clock showed, which are the same part of the day in either order. */
@@ -36,6 +64,8 @@ export class DateReader {
   private readonly monthFirst = new NumberList(Float64Array);
   /** The first cell that shows each order, and the first that could have either. */
   private readonly witnesses = new Map<DateOrder | 'either', { cell: string; row: number }>();
+  /** The first cell that may have the year first, and the first that cannot. */
+  private readonly yearWitnesses = new Map<'yes' | 'no', { cell: string; row: number }>();
 
   private constructor(
     readonly column: Column,
@@ -61,6 +91,9 @@ export class DateReader {
     if (!date || (this.isCounted && this.use.isValue && count === undefined)) return false;
     const kind = date.dayFirstMs === date.monthFirstMs ? undefined : (orderShownBy(date) ?? 'either');
     if (kind && !this.witnesses.has(kind)) this.witnesses.set(kind, { cell, row });
+    const { yearWitnesses } = this;
+    const doubt = yearWitnesses.has('no') ? undefined : mayHaveYearFirst(cell, date, this.use);
+    if (doubt && !yearWitnesses.has(doubt)) yearWitnesses.set(doubt, { cell, row });
     this.truncate(row);
     this.values.push(count ?? unixTimeOf(date, 'day-first'));
     this.monthFirst.push(count ?? unixTimeOf(date, 'month-first'));
@@ -74,12 +107,23 @@ export class DateReader {
 
   /** Throws what `errorAt` makes of a date that could be read in two ways, where that matters. */
   settle(errorAt: (row: number, message: string) => Error): void {
-    const { witnesses, use } = this;
+    const { witnesses, yearWitnesses, use } = this;
+    const open = yearWitnesses.has('no') ? undefined : yearWitnesses.get('yes');
+    if (open) {
+      const { cell, row } = open;
+      const [one, other] = [dateIn(cell, { ...use, order: 'year-first' }), dateIn(cell, use)].map(
+        (date) => date && new Date(1000 * clockOf(date)).toISOString().slice(0, 16).replace('T', ' '),
+      );
+      throw errorAt(
+        row,
+        `${quote(cell)} could be ${one} or ${other}, and no other date settles it: ${yearFirstCure(cell)}.`,
+      );
+    }
     if (!use.isValue) {
       this.values.view().set(this.clocks.view());
       return;
     }
-    if (use.order) {
+    if (use.order && use.order !== 'year-first') {
       const other = witnesses.get(use.order === 'day-first' ? 'month-first' : 'day-first');
       if (other)
         throw errorAt(other.row, `${quote(other.cell)} is not ${use.order}, as problem.dateOrder says.`);

@@ -1,5 +1,5 @@
 import type { DateOrder, DateUse } from './column.ts';
-import { clockOf, dateIn, orderShownBy, unixTimeOf } from './date-reader.ts';
+import { clockOf, dateIn, mayHaveYearFirst, orderShownBy, unixTimeOf, yearFirstCure } from './date-reader.ts';
 import { cellOf, loneNumber } from './text/cell.ts';
 
 /** Reads a column's dates as they arrive. Unlike a file's, one cannot wait for a later one to settle it. */
@@ -9,9 +9,11 @@ export class LiveDates {
   private order: DateOrder | undefined;
   /** The first reading decides, so that a stray date among numbers is refused. */
   private holds: 'dates' | 'numbers' | undefined;
+  /** A date has shown that the year does not come first where it might. */
+  private isYearSettled = false;
 
   constructor(private readonly use: DateUse) {
-    this.order = use.order;
+    if (use.order !== 'year-first') this.order = use.order;
     if (use.isWritten !== undefined) this.holds = use.isWritten ? 'dates' : 'numbers';
   }
 
@@ -26,6 +28,9 @@ export class LiveDates {
     else if (date) this.holds ??= 'dates';
     if (!use.isClock && this.holds !== 'dates') return undefined;
     if (!date) return 'gave a value that is not a date';
+    const doubt = this.isYearSettled ? undefined : mayHaveYearFirst(cell, date, use);
+    if (doubt === 'yes') return `gave a date that may or may not have the year first; ${yearFirstCure(cell)}`;
+    this.isYearSettled ||= doubt === 'no';
     let value = use.isValue && this.holds === 'numbers' ? count : clockOf(date);
     if (use.isValue && this.holds === 'dates') {
       this.order ??= orderShownBy(date);

@@ -35,6 +35,10 @@ const TIME =
 const ZONE =
   /^ ?(?<name>[a-z]{1,4})? ?(?:(?<sign>[+-])(?<hours>\d\d?)(?::?(?<minutes>\d\d))?)?(?: utc| ?\(.*\)|\[.*\])?$/;
 const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:[t_ ]?(\d\d)(\d\d)(\d\d)?(z|[+-]\d{4})?)?$/;
+/** Spellings that may have the year first, and otherwise are Unix time or have the year last. */
+const COMPACT_HOUR = /^(?:19|20)\d{8}$/;
+const COMPACT_SHORT_YEAR = /^(?:2[1-9]|[3-6]\d)\d{8}(?:\d\d)?$/;
+const SHORT_YEAR = /^(\d\d)[-/.](\d\d?)[-/.](\d\d?)(?!\d)/;
 const DAYS = [
   /^(?<year>\d{4})[-/.](?<month>\d\d?)[-/.](?<day>\d\d?)$/,
   /^(?<year>\d{4})[-/ ](?<name>\p{L}{3,10})[-/ ](?<day>\d\d?)$/u,
@@ -52,6 +56,11 @@ export interface WrittenDate {
   monthFirstMs: number;
   /** How far that clock was ahead of UTC, if the cell says. */
   offsetMs: number | undefined;
+}
+
+function fullYear(digits: string): number {
+  const written = Number(digits);
+  return digits.length === 4 ? written : written + (written < 70 ? 2000 : 1900);
 }
 
 function dayMs(year: number, month: number, day: number): number {
@@ -107,8 +116,7 @@ export function readDate(cell: string): WrittenDate | undefined {
   const parts = DAYS.map((pattern) => pattern.exec(dayText)?.groups).find(Boolean);
   const offsetMs = time ? offsetOf(text.slice(time.index + time[0].length)) : undefined;
   if (!parts || Number.isNaN(offsetMs)) return undefined;
-  const written = Number(parts.year);
-  const year = parts.year.length === 4 ? written : written + (written < 70 ? 2000 : 1900);
+  const year = fullYear(parts.year);
   const month = parts.name ? MONTHS.findIndex((start) => start.test(parts.name)) + 1 : Number(parts.month);
   const timeMs = time?.groups ? timeOfDayMs(time.groups) : 0;
   const dayFirstMs = dayMs(year, month, Number(parts.day)) + timeMs;
@@ -116,6 +124,15 @@ export function readDate(cell: string): WrittenDate | undefined {
   return Number.isNaN(dayFirstMs) && Number.isNaN(monthFirstMs)
     ? undefined
     : { dayFirstMs, monthFirstMs, offsetMs };
+}
+
+/** The cell as YY/MM/DD, YYYYMMDDHH or YYMMDDHHMM[SS], spelt so that it can be nothing else; or undefined. */
+export function withYearFirst(cell: string): string | undefined {
+  const text = cell.trim();
+  if (COMPACT_HOUR.test(text)) return `${text}00`;
+  if (COMPACT_SHORT_YEAR.test(text)) return `20${text}`;
+  const [start, year, month, day] = SHORT_YEAR.exec(text) ?? [];
+  return start && `${fullYear(year)}-${month}-${day}${text.slice(start.length)}`;
 }
 
 function inWords(ms: number): string {
