@@ -21,7 +21,9 @@ const SAVED = v.object({
   variables: v.array(v.string()),
   x: v.optional(numbers),
   offset,
-  nodes: v.optional(v.array(v.object({ id: v.string(), up: v.boolean(), x: numbers, offset }))),
+  nodes: v.optional(
+    v.array(v.object({ id: v.string(), up: v.boolean(), x: numbers, offset, fit: v.optional(v.unknown()) })),
+  ),
   model: v.optional(
     v.object({
       loss: v.picklist(Object.keys(LOSSES) as LossName[]),
@@ -66,7 +68,8 @@ function parse(file: TextFile): unknown {
 function modelIn(scenario: string): Model {
   const { document, place } = readDocument(scenario);
   const { problem } = checkDocument(document, place);
-  if (problem.kind !== 'fit') throw place.at('problem', 'kind').error('only a fit predicts.');
+  if (problem.kind !== 'fit')
+    throw place.at('problem', 'kind').error('there is nothing to predict: only a fit predicts.');
   return modelOf(problem);
 }
 
@@ -90,6 +93,11 @@ export function readSavedAnswer(
       `the status of ${name} is ${quote(status)}, so its answer may not be the optimum of the whole fleet.`,
     );
   const model = scenario === undefined ? saved : modelIn(scenario);
+  // Besides a fit, which names its model, only `locate` says how well its nodes fit.
+  if (!saved && nodes.some(({ fit }) => fit))
+    throw new InputError(
+      `${name} is a result of locate, so there is nothing to predict: its answer is the source's position.`,
+    );
   if (!model)
     throw new InputError(
       `${name} does not say what fit it is the answer to. If it is a fit's, name the scenario with --scenario FILE.`,

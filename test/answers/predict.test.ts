@@ -5,8 +5,9 @@ import { predictStream } from '../../cli/predict/from-stream.ts';
 import { predict } from '../../cli/predict/predict.ts';
 import { Predictor } from '../../cli/predict/predictor.ts';
 import { readSavedAnswer } from '../../cli/predict/saved-answer.ts';
+import { simulate } from '../../sim/simulate.ts';
 import { writeLiveFleet } from '../firmware/sensors/sampling.ts';
-import { folderWith } from '../scenario/files.ts';
+import { folderWith, load } from '../scenario/files.ts';
 import { eventually, startMotewise, startNode } from '../support/processes.ts';
 import { csv, fitOf, solve, times } from './fits.ts';
 
@@ -72,6 +73,15 @@ test('rows that name no node take the mean level, with a warning, or that of --n
     lines: ['{"line":1,"prediction":7}'],
     warnings: '',
   });
+});
+
+test('a result of locate has nothing to predict', async () => {
+  const scenario = {
+    problem: { kind: 'locate', data: 'd.csv', position: ['a', 'b'], range: 'r' },
+    network: { topology: 'line', nodes: 3 },
+  };
+  const result = simulate(await load(scenario, { 'd.csv': 'a,b,r\n0,0,5\n6,0,5\n3,9,5\n' }));
+  await expect(run(result, 'a,b\n1,2\n')).rejects.toThrow('locate, so there is nothing to predict');
 });
 
 test("a node's last state serves, with its scenario", async () => {

@@ -246,8 +246,23 @@ describe('locate', () => {
   });
 
   test.each([
+    [[-33.858, 151.205], true],
+    [[-33.85, 151.22], true],
+    [[-33.858, 151.198], true],
+    [[-33.8605, 151.205], false],
+  ])('warns if a source at %j is outside the anchors: %s', async (source, isOutside) => {
+    const anchors = [-33.86, -33.87].flatMap((lat) => [151.2, 151.21].map((lon) => [lat, lon]));
+    const rows = [-20, 20].flatMap((error) =>
+      anchors.map((at) => [...at, metresBetween(at, source) + error]),
+    );
+    const { warnings } = simulate(await load(locate(GEOGRAPHIC), { 'd.csv': csv('lat,lon,r', rows) }));
+    expect(warnings.join().includes('the source is outside the anchors')).toBe(isOutside);
+  });
+
+  test.each([
     [GEOGRAPHIC, '151.2,-33.9,5', 'not swapped'],
     [GEOGRAPHIC, '10,179.9,5\n10,-179.9,5', 'without a jump'],
+    [GEOGRAPHIC, '51,359.995,5\n51,0.005,5', 'as in -0.1 and 0.1'],
     [{ latitude: 'lat' }, '1,1,1', 'problem.longitude: this key is required'],
   ])('refuses %j at %j', async (keys, rows, words) => {
     expect(await refusalOf(locate(keys), { 'd.csv': `lat,lon,r\n${rows}\n` })).toContain(words);

@@ -7,6 +7,7 @@ import type { Scenario } from '../../scenario/scenario.ts';
 import type { NodeView } from '../node-view.ts';
 import type { FleetData } from '../optimum/fleet-data.ts';
 import type { NodeResult, Result } from '../result.ts';
+import { doubtOfSource } from './source-outside.ts';
 import { standoutsOf } from './standouts.ts';
 
 /** Under the tree solvers a residual below this share of the targets is rounding. */
@@ -25,12 +26,14 @@ export function withFit(
   if (!hasAnswer || (problem.cost.kind !== 'fit' && problem.cost.kind !== 'locate')) return result;
   const reader = new FitReader(problem);
   let size = 0;
+  const ranges: LocateCost[] = [];
   const nodes = result.nodes.map((node, index): NodeResult => {
     const { x, status } = views[index];
     if (!node.up || node.x.length === 0 || status === 'waiting') return node;
     const { cost } = fleetData.problemOf(index);
     if (cost instanceof FitCost || cost instanceof LocateCost)
       size = Math.max(size, largest(cost.rows.targets));
+    if (cost instanceof LocateCost) ranges.push(cost);
     const offset = reader.offsetOf(cost, x);
     const fit = nodeFitOf(cost, x, offset);
     return { ...node, ...(offset !== undefined && { offset }), ...(fit && { fit }) };
@@ -41,5 +44,14 @@ export function withFit(
     result.status === 'converged'
       ? standoutsOf(nodes, size * Math.max(ROUNDING_MIN, result.disagreement))
       : [];
-  return { ...result, nodes, ...(model && { model }), ...(statistics && { statistics }), standouts };
+  const doubt = result.status === 'converged' && witness && doubtOfSource(ranges, witness.x);
+  const warnings = doubt ? [...result.warnings, doubt] : result.warnings;
+  return {
+    ...result,
+    nodes,
+    warnings,
+    ...(model && { model }),
+    ...(statistics && { statistics }),
+    standouts,
+  };
 }

@@ -82,11 +82,12 @@ function checkDegrees(parts: DenseRows[], place: Place): void {
       [west, east] = [Math.min(west, longitude), Math.max(east, longitude)];
     }
   }
+  const example = east > 180 ? '-0.1 and 0.1, not 359.9 and 0.1' : '179.9 and 180.1, not 179.9 and -179.9';
   if (east - west > 180)
     throw place
       .at('longitude')
       .error(
-        `the anchors lie from ${west} to ${east}, more than half the way round. Write longitudes without a jump, as in 179.9 and 180.1.`,
+        `the anchors lie from ${west} to ${east}, more than half the way round. Write longitudes without a jump, as in ${example}.`,
       );
 }
 
