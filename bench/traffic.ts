@@ -5,6 +5,7 @@ import { loadScenario } from '../src/scenario/load-scenario.ts';
 import type { Figure } from './figure.ts';
 
 const CASES = '../shared/acceptance/cases';
+const ROUGH_CASES = '../shared/acceptance/radio';
 const EXAMPLE = 'examples/greenhouse/fleet.yaml';
 const SEEDS = 51;
 const PEER = 'relaxed ADMM in decent-bench, tuned against the optimum';
@@ -15,7 +16,16 @@ const REFERENCES = {
   ring10: [920, 73_600, 115, 18_000],
   'ring10-lossy': [1420, 113_600, 284, 38_000],
   occupancy: [85_280, 4_093_440, 426, 41_000],
-  'intel-lab': [141_624, 5_664_960, 7080, 566_000],
+  'intel-lab': [141_624, 5_664_960, 4000, 566_000],
+};
+
+/** Targets in frames, for late boots, slow links and shared channels. */
+const ROUGH_TARGETS = {
+  'late-ring10': 200,
+  'slow-ring10': 200,
+  'rough-intel': 8000,
+  'air-intel': 6000,
+  'air-lora': 600,
 };
 
 function medianOverSeeds(draw: (seed: number) => number): number {
@@ -72,6 +82,10 @@ export async function measure(): Promise<Figure[]> {
   const figures = await measureSolve('greenhouse', EXAMPLE);
   for (const [name, reference] of existsSync(CASES) ? Object.entries(REFERENCES) : []) {
     figures.push(...(await measureSolve(name, `${CASES}/frugal-${name}.yaml`, reference)));
+  }
+  for (const [name, atMost] of existsSync(ROUGH_CASES) ? Object.entries(ROUGH_TARGETS) : []) {
+    const [frames] = await measureSolve(name, `${ROUGH_CASES}/${name}.yaml`);
+    figures.push({ ...frames, target: { atMost } });
   }
   return [...figures, ...(await measureSettled(0)), ...(await measureSettled(0.3))];
 }

@@ -5,7 +5,7 @@ import type { Sharer } from './lease/sharer.ts';
 import type { LinkMode } from './link/link-context.ts';
 import type { LinkPlan } from './link/link-plan.ts';
 import type { LinkTable } from './link/link-table.ts';
-import type { LinkListener, Neighbour } from './link/neighbour.ts';
+import type { LinkListener } from './link/neighbour.ts';
 import type { LoopStatus } from './loop-status.ts';
 import type { AgentStatus } from './status.ts';
 
@@ -37,6 +37,4 @@ export interface Exchange extends LinkListener {
   tick(now: number): void;
   /** Samples wait in the window's inbox, or a constraint was revealed. */
   dataChanged(now: number, isRevealed: boolean): void;
-  /** The host has reason to think that this neighbour has gone or come back. */
-  suspect?(now: number, neighbour: Neighbour): void;
 }

@@ -1,7 +1,7 @@
 import { dirname, parse } from 'node:path';
 import * as v from 'valibot';
 import { hashText } from '../math/hash.ts';
-import { ROUND_SOLVERS } from '../solvers/names.ts';
+import { ROUND_SOLVERS, TREE_SOLVERS } from '../solvers/names.ts';
 import type { MixingPlan, NodePlan, SolverName } from '../solvers/node-plan.ts';
 import { checkFleetSize } from './fleet-size.ts';
 import { Loading } from './loading.ts';
@@ -136,15 +136,23 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
       mtu,
     ]),
   );
+  const isOnTree = TREE_SOLVERS.includes(solver);
+  const { notice } = document.network;
+  if (notice !== undefined && !isOnTree) {
+    const reason = `${solver} never falls silent, so it does not use this key.`;
+    loading.warnings.push(place.at('network', 'notice').says(reason));
+  }
+  const neighbours = isOnTree ? graph.neighboursWithDegrees() : graph.neighbours;
   const listedPlans = ids.map(
     (id, index): NodePlan => ({
       id,
       links: {
         index,
         fleetSize: ids.length,
-        neighbours: graph.neighbours[index],
+        neighbours: neighbours[index],
         periodMs: network.periodMs,
         mtu,
+        ...(notice !== undefined && { noticeMs: Math.round(1000 * notice) }),
         ...(radios && { radio: radios[index] }),
         fingerprint,
       },

@@ -107,6 +107,14 @@ export class LeaseExchange implements Exchange {
     return isSound;
   }
 
+  receiveBeacon(now: number, from: Neighbour, message: Message): boolean {
+    return this.tree.receiveBeacon(now, from, message);
+  }
+
+  hearHello(now: number, from: Neighbour): void {
+    this.tree.hearHello(now, from);
+  }
+
   delivered(now: number, to: Neighbour): void {
     this.tree.delivered(now, to);
   }

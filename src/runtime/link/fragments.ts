@@ -27,7 +27,7 @@ export class Fragmenter {
   /** The sequence number that ended the last burst. A receipt for an earlier one is out of date. */
   burstEnd = 0;
   private encodedBytes = 0;
-  private fragmentCount = 0;
+  fragmentCount = 0;
   private firstSequence = 0;
   /** As in the last receipt. */
   private firstMissing = 0;

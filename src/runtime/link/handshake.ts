@@ -67,6 +67,7 @@ class Handshake extends Session {
   send(): number {
     assert(this.isOpen, 'a frame needs a session');
     this.sent++;
+    this.cost.addFrames(1);
     return this.context.codec.send(this.ours, this.theirs);
   }
 

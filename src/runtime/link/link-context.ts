@@ -28,6 +28,12 @@ export class LinkContext {
   readonly ackDelayMs: number;
   /** No link has anything due before this. */
   wakeAt = 0;
+  /** The exchange awaits nothing from its neighbours, so keep-alives may be as rare as `noticeMs` allows. */
+  isSettled = false;
+  /** On reliable links: the usual round trip, which stands in for that of a link not yet timed; 0 if unknown. */
+  roundTripMs = 0;
+  /** That is measured, and no mere guess. */
+  isTimed = false;
 
   constructor(
     readonly plan: LinkPlan,
@@ -38,6 +44,18 @@ export class LinkContext {
   ) {
     this.boot = this.drawNonce();
     this.ackDelayMs = plan.periodMs >> 1;
+  }
+
+  /** The unit of the timers that wait for other nodes: a period, or a round trip where that is longer. */
+  get paceMs(): number {
+    return Math.max(this.plan.periodMs, this.roundTripMs);
+  }
+
+  /** A guess stands only until the first true sample. */
+  noteRoundTrip(ms: number, isGuess: boolean): void {
+    if (!this.mode.isReliable || (isGuess && this.isTimed)) return;
+    this.roundTripMs = (this.isTimed ? this.roundTripMs + (ms - this.roundTripMs) / 4 : ms) | 0;
+    this.isTimed = !isGuess;
   }
 
   /** Never 0 or 1, which have meanings of their own as an echo. */

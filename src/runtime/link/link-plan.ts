@@ -7,6 +7,8 @@ export interface NeighbourPlan {
   outgoing: boolean;
   /** The neighbour can send to this node. */
   incoming: boolean;
+  /** How many two-way links the neighbour has. The fewer, the more it depends on this one. */
+  degree?: number;
   /** On a line known to be slow: no answer can be overdue sooner, even before one has been timed. */
   retryMsMin?: number;
 }
@@ -22,6 +24,8 @@ export interface LinkPlan {
   neighbours: NeighbourPlan[];
   /** A whole number, 1 or more. */
   periodMs: number;
+  /** `network.notice`: how long a settled tree may take to notice a silent crash. */
+  noticeMs?: number;
   /** The longest frame in bytes; left out, there is no limit. */
   mtu?: number;
   /** With `network.radio`: all its neighbours share one channel. */

@@ -1,7 +1,8 @@
 import type { Arena } from '../../math/arena.ts';
+import { BROADCAST } from '../radio/radio-plan.ts';
 import { IDLE_MS } from '../time.ts';
-import { FRAME_VERSION, GREETING } from '../wire/frame.ts';
-import type { Message } from '../wire/message.ts';
+import { BEACON, FRAME_VERSION, GREETING } from '../wire/frame.ts';
+import { type Message, writeMessage } from '../wire/message.ts';
 import { Link } from './link.ts';
 import type { LinkContext } from './link-context.ts';
 import type { LinkListener, Neighbour } from './neighbour.ts';
@@ -24,6 +25,28 @@ export class LinkTable {
    */
   send(now: number, to: Neighbour, message: Message): void {
     this.all[to.slot].sendDatagram(now, message);
+  }
+
+  /** On a radio: sends a short message to all neighbours in one frame, outside any session. */
+  broadcast(message: Message): void {
+    const { codec, plan, boot } = this.context;
+    const { header, cbor } = codec;
+    header.kind = BEACON;
+    header.to = BROADCAST;
+    header.fingerprint = plan.fingerprint;
+    header.boot = boot;
+    header.write(cbor);
+    writeMessage(cbor, message);
+    codec.send(0, 0);
+  }
+
+  /** Says whether the exchange awaits anything from its neighbours, which the keep-alives follow. */
+  setSettled(now: number, isSettled: boolean): void {
+    const { context } = this;
+    if (context.isSettled === isSettled) return;
+    context.isSettled = isSettled;
+    if (isSettled || context.plan.noticeMs === undefined) return;
+    for (let slot = 0; slot < this.all.length; slot++) this.all[slot].restartKeepAlive(now);
   }
 
   /** The link to the node with this roster index. */
@@ -62,7 +85,8 @@ export class LinkTable {
     // The start of an overlong frame may still tell of a neighbour with another version.
     cbor.load(bytes, Math.min(length, cbor.bytes.length));
     if (!frame.readAddress(cbor)) return this.dropDamaged();
-    const link = frame.to === plan.index ? this.find(frame.from) : undefined;
+    const isForUs = frame.to === plan.index || (frame.to === BROADCAST && plan.radio);
+    const link = isForUs ? this.find(frame.from) : undefined;
     if (link === undefined || !link.incoming) return this.dropForeign();
     if (frame.version !== FRAME_VERSION) {
       link.diagnose(now, 'version', true);
@@ -70,7 +94,7 @@ export class LinkTable {
     }
     if (length > cbor.end || !frame.readContent(cbor)) return this.dropDamaged();
     const isGenuine =
-      frame.kind === GREETING
+      frame.kind === GREETING || frame.kind === BEACON
         ? link.takeGreeting(now, frame, listener)
         : link.takeFrame(now, frame, bytes, listener);
     return isGenuine ? link.index : -1;

@@ -1,19 +1,35 @@
 import type { Arena } from '../../math/arena.ts';
 import { IDLE_MS } from '../time.ts';
 import { addBytes, CRC_START } from '../wire/crc32.ts';
-import { ACK, DATAGRAM, FRAGMENT, type Frame, HELLO, POST, RECEIPT, REFUSAL, REPLY } from '../wire/frame.ts';
+import {
+  ACK,
+  BEACON,
+  DATAGRAM,
+  FRAGMENT,
+  type Frame,
+  HELLO,
+  POST,
+  RECEIPT,
+  REFUSAL,
+  REPLY,
+} from '../wire/frame.ts';
 import type { Message } from '../wire/message.ts';
 import { fragmentBytesOn, Reassembler } from './fragments.ts';
 import { KeepAlive, UNWATCHED } from './keep-alive.ts';
 import type { LinkContext } from './link-context.ts';
+import type { LinkCost } from './link-cost.ts';
 import type { NeighbourPlan } from './link-plan.ts';
 import type { LinkListener, Neighbour } from './neighbour.ts';
 import { PeerDiagnosis, type Trouble } from './peer-diagnosis.ts';
 import { Receiver } from './receiver.ts';
+import { GreetingTimer } from './round-trip.ts';
 import { PIGGYBACKED, RETRANSMITTING, Sender } from './sender.ts';
 import { FORMER_BOOT, SAME_BOOT, type Session } from './session.ts';
 
-const REFUSAL_GAP_RETRIES = 5;
+/** A longer gap in the sequence is an outage, and says no more of the link's usual loss. */
+const GAP_FRAMES_MAX = 32;
+/** The least gap between the greetings that a neighbour's bad frames can provoke. */
+const GREETING_GAP_RETRIES = 5;
 /** Twins take turns slowly, so one quiet spell does not show that the second has gone. */
 const TWIN_PERIODS = 6000;
 
@@ -32,9 +48,9 @@ export class Link implements Neighbour {
   private readonly receiver: Receiver;
   private readonly keepAlive = new KeepAlive();
   private readonly diagnosis = new PeerDiagnosis();
-  /** When the last frame arrived, and when the last hello left. */
+  /** When the last frame arrived. */
   private heardAt = 0;
-  private helloAt = 0;
+  private readonly timer: GreetingTimer;
 
   constructor(
     arena: Arena,
@@ -54,10 +70,16 @@ export class Link implements Neighbour {
     this.session = session;
     this.receiver = new Receiver(context, session, reassembler);
     this.sender = new Sender(arena, context, session, this.receiver, floorMs, fragmentBytes);
+    this.timer = new GreetingTimer(context, this.sender.roundTrip);
   }
 
   get open(): boolean {
     return this.session.isOpen;
+  }
+
+  /** Whether the neighbour has used the session too. */
+  get isConfirmed(): boolean {
+    return this.open && this.session.replay.highest > 0;
   }
 
   get sending(): boolean {
@@ -80,6 +102,10 @@ export class Link implements Neighbour {
     return this.sender.roundTrip.meanMs;
   }
 
+  get cost(): LinkCost {
+    return this.session.cost;
+  }
+
   get trouble(): Trouble | undefined {
     return this.diagnosis.trouble;
   }
@@ -92,7 +118,7 @@ export class Link implements Neighbour {
     if (session.isSpent && session.isOpen) this.close();
     if (!this.outgoing || !(this.incoming || this.context.mode.isOneWay)) return false;
     if (session.connect()) return true;
-    this.helloAt = now;
+    this.timer.noteHello(now);
     return false;
   }
 
@@ -119,14 +145,18 @@ export class Link implements Neighbour {
   }
 
   /** Sends a message until it is acknowledged, or the link is lost. */
-  sendReliable(now: number, message: Message): void {
-    this.send(now, message, POST, RETRANSMITTING);
+  sendReliable(now: number, message: Message, patience = 1): void {
+    this.send(now, message, POST, RETRANSMITTING, patience);
   }
 
   /** As reliable. If the neighbour still waits for our acknowledgement, this is it, and needs none itself. */
-  sendPiggybacked(now: number, message: Message): void {
-    if (this.receiver.isUnanswered && this.sender.isIdle) this.send(now, message, REPLY, PIGGYBACKED);
-    else this.sendReliable(now, message);
+  sendPiggybacked(now: number, message: Message, patience = 1): void {
+    if (!this.receiver.isUnanswered || !this.sender.isIdle) {
+      this.sendReliable(now, message, patience);
+      return;
+    }
+    this.send(now, message, REPLY, PIGGYBACKED);
+    this.sender.piggyback(now, this.cost.ackCopies - 1);
   }
 
   /** Sends a short message once, with no timer, and again with every acknowledgement until it has arrived. */
@@ -134,26 +164,49 @@ export class Link implements Neighbour {
     this.send(now, message, wantsAck ? POST : REPLY, PIGGYBACKED);
   }
 
+  /** The message just taken is to be acknowledged by its answer, unless the neighbour repeats it first. */
+  withholdAck(): void {
+    this.receiver.withholdAck();
+  }
+
+  /** The answer to our message has come. In fragments, it carried no acknowledgement. */
+  noteAnswered(): void {
+    this.sender.finish();
+  }
+
+  /** Whether a message may need several frames. */
+  get fragments(): boolean {
+    return this.context.codec.frameBytesMax < this.context.codec.cbor.bytes.length;
+  }
+
   /** Sets this end's part in the keep-alives. */
   watch(now: number, role: number): void {
     this.keepAlive.role = role;
-    this.keepAlive.reset();
+    this.keepAlive.reset(this.context.isSettled);
+    this.schedule(now);
+  }
+
+  /** Counts the silence from now on, so that a long gap that has just been shortened does not probe at once. */
+  restartKeepAlive(now: number): void {
+    this.heardAt = now;
     this.schedule(now);
   }
 
   /** The neighbour may have gone, so ask it now, and give it up sooner. */
   suspect(now: number): void {
-    this.sender.retryBudget.shorten();
+    this.sender.retryBudget.shorten(0);
     this.probe(now);
     this.schedule(now);
   }
 
   // The way up. Each of these returns false if the frame fails its check.
 
+  /** Takes a greeting or a beacon, which belong to no session. */
   takeGreeting(now: number, greeting: Frame, listener: LinkListener): boolean {
     const { session } = this;
     const { codec, plan, mode, counters } = this.context;
-    const isHello = greeting.echo === HELLO;
+    const isBeacon = greeting.kind === BEACON;
+    const isHello = isBeacon || greeting.echo === HELLO;
     if (!codec.verifies(0, 0)) {
       this.diagnose(now, 'key', isHello);
       counters.damaged++;
@@ -165,12 +218,21 @@ export class Link implements Neighbour {
       return false;
     }
     if (now < this.heldDownUntil || !(this.outgoing || mode.isOneWay)) return true;
+    if (isBeacon) {
+      if (session.isOpen && !session.isWith(greeting.boot)) listener.suspect?.(now, this);
+      if (!listener.receiveBeacon?.(now, this, greeting.message)) counters.damaged++;
+      return true;
+    }
     const { hellos } = session;
+    session.cost.addFrames(1);
     if (session.takeGreeting(greeting)) {
-      // After several hellos there is no telling which one was answered.
-      if (hellos === 1) this.sender.roundTrip.sample(now - this.helloAt, codec.cbor.end);
+      session.cost.addExchange(1);
+      this.timer.takeAnswer(now, hellos);
       this.opened(now, listener);
-    } else if (!isHello) counters.stale++;
+    } else if (isHello) {
+      this.timer.note(now);
+      listener.hearHello?.(now, this);
+    } else counters.stale++;
     return true;
   }
 
@@ -181,13 +243,19 @@ export class Link implements Neighbour {
     if (!session.ownsFrame()) {
       if (!session.opensOnFrame()) {
         counters.damaged++;
+        // The neighbour may be using a session that we have lost, and should be greeted.
+        if (!session.isOpen && now > this.timer.greetedAt + GREETING_GAP_RETRIES * this.retryMs)
+          listener.suspect?.(now, this);
         return false;
       }
+      this.timer.takeFirstFrame(now, frame.sequence);
       this.opened(now, listener);
       if (!session.isOpen) return true;
       // The listener may have sent something, through the buffer in which a fragment's bytes still lay.
       codec.cbor.load(bytes, codec.cbor.end);
     }
+    const ahead = frame.sequence - session.replay.highest;
+    if (ahead > 0) session.cost.addArrival(Math.min(ahead - 1, GAP_FRAMES_MAX));
     if (session.replay.admit(frame.sequence)) this.deliver(now, frame, listener);
     else counters.stale++;
     return true;
@@ -206,7 +274,7 @@ export class Link implements Neighbour {
     let time = now + IDLE_MS;
     if (sender.isRetransmitting) time = sender.retryAt;
     else if (keepAlive.role !== UNWATCHED)
-      time = this.heardAt + this.context.plan.periodMs * keepAlive.gapPeriods(this.frames);
+      time = this.heardAt + keepAlive.gapMs(this.context, this.frames, this.cost.usualFrames);
     return receiver.owesAck || receiver.owesReceipt ? Math.min(time, receiver.answerAt) : time;
   }
 
@@ -220,10 +288,13 @@ export class Link implements Neighbour {
       return;
     }
     if (now >= receiver.answerAt) {
-      if (receiver.owesAck) sender.piggyback(now);
+      if (receiver.owesAck) sender.piggyback(now, this.cost.ackCopies);
       receiver.answer(now);
     }
-    if (this.keepAlive.role !== UNWATCHED && this.dueAt(now) <= now) this.probe(now);
+    if (this.keepAlive.role === UNWATCHED || this.dueAt(now) > now) return;
+    const { noticeMs } = this.context.plan;
+    if (noticeMs !== undefined) sender.retryBudget.shorten(Math.ceil(noticeMs / 4 / this.retryMs));
+    this.probe(now);
   }
 
   /** The frames of this session, both ways. */
@@ -235,8 +306,9 @@ export class Link implements Neighbour {
     this.context.wakeBy(this.dueAt(now));
   }
 
-  private send(now: number, message: Message, kind: number, state: number): void {
-    this.keepAlive.reset();
+  private send(now: number, message: Message, kind: number, state: number, patience = 1): void {
+    this.sender.patience = patience;
+    this.keepAlive.reset(this.context.isSettled);
     this.sender.send(now, message, kind, state);
     this.schedule(now);
   }
@@ -261,7 +333,7 @@ export class Link implements Neighbour {
         const firstSequence = frame.sequence - frame.age;
         keepAlive.noteProbe(this.session.sent + firstSequence - 1);
       } else {
-        keepAlive.reset();
+        keepAlive.reset(this.context.isSettled);
         if (!listener.receive(now, this, message)) counters.damaged++;
       }
     }
@@ -294,7 +366,7 @@ export class Link implements Neighbour {
     const { diagnosis } = this;
     diagnosis.raise(trouble, now);
     if (!wantsAnswer || now < diagnosis.answerAt || !this.outgoing) return;
-    diagnosis.answerAt = now + REFUSAL_GAP_RETRIES * this.retryMs;
+    diagnosis.answerAt = now + GREETING_GAP_RETRIES * this.retryMs;
     this.session.greet(REFUSAL);
   }
 }

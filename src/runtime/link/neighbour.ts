@@ -31,6 +31,12 @@ export interface LinkListener {
    * was with another boot of the neighbour.
    */
   linkOpened(now: number, neighbour: Neighbour, rebooted: boolean): void;
+  /** A hello, which may be a replay, shows that the neighbour is up. */
+  hearHello?(now: number, from: Neighbour): void;
+  /** A beacon, which may be a replay too. Returns false if the message is malformed. */
+  receiveBeacon?(now: number, from: Neighbour, message: Message): boolean;
+  /** There is reason to think that this neighbour has gone or come back. */
+  suspect?(now: number, neighbour: Neighbour): void;
   /** The neighbour has acknowledged the last message. */
   delivered?(now: number, to: Neighbour): void;
   /** On reliable links only: the neighbour has stopped answering, and its session is closed. */

@@ -14,9 +14,6 @@ import type { Reassembler } from './fragments.ts';
 import type { LinkContext } from './link-context.ts';
 import type { Session } from './session.ts';
 
-/** Past this loss, a second acknowledgement costs less than the retransmissions that it spares. */
-const LOSSY = 0.3;
-
 /** The receiving half of a link: which messages are new, and what the neighbour is owed for them. */
 export class Receiver {
   owesAck = false;
@@ -65,7 +62,9 @@ export class Receiver {
     else if (!this.reassemble(now, frame, firstSequence)) return false;
     this.newestSequence = firstSequence;
     this.isUnanswered = !mode.isOneWay && kind !== REPLY;
-    if (this.isUnanswered) this.oweAck(now + ackDelayMs);
+    if (!this.isUnanswered) return true;
+    this.oweAck(now + ackDelayMs);
+    this.session.cost.addExchange(kind === FRAGMENT && this.reassembler ? this.reassembler.firstMissing : 1);
     return true;
   }
 
@@ -75,6 +74,11 @@ export class Receiver {
     header.ack = this.ack;
     header.ackDelayMs = this.ack === 0 ? 0 : Math.min(now - this.ackArrivedAt, ACK_DELAY_MS_MAX);
     return header;
+  }
+
+  /** Keeps back the acknowledgement of the newest message, until that comes again or ours can carry it. */
+  withholdAck(): void {
+    if (this.isUnanswered) this.owesAck = false;
   }
 
   noteAckSent(): void {
@@ -87,7 +91,7 @@ export class Receiver {
     const { session, reassembler } = this;
     const { cbor } = this.context.codec;
     if (this.owesAck) {
-      for (let copies = session.replay.loss > LOSSY ? 2 : 1; copies > 0; copies--) {
+      for (let copies = session.cost.ackCopies; copies > 0; copies--) {
         this.beginWithAck(now, ACK).write(cbor);
         session.send();
       }

@@ -22,10 +22,12 @@ export const PIGGYBACKED = 2;
 
 /** The sending half of a link. It holds one message, and sends it until it is acknowledged. */
 export class Sender {
-  readonly roundTrip = new RoundTrip();
+  readonly roundTrip: RoundTrip;
   readonly retryBudget = new RetryBudget();
   /** When a message that is being retransmitted is next due. */
   retryAt = 0;
+  /** Each wait for this message's acknowledgement is this many times the usual. */
+  patience = 1;
   /** The highest sequence number that the neighbour has acknowledged. */
   acknowledged = 0;
   private state = IDLE;
@@ -36,6 +38,7 @@ export class Sender {
   private firstSequence = 0;
   private readonly fragmenter: Fragmenter;
   private isFragmented = false;
+  private asksAck = false;
   /** The bytes that last left at once. */
   private lastBytes = 0;
 
@@ -49,6 +52,7 @@ export class Sender {
     fragmentBytes: number,
   ) {
     const { codec, mode } = context;
+    this.roundTrip = new RoundTrip(context);
     this.encoded = arena.bytes(fragmentBytes > 0 || mode.isReliable ? codec.messageBytesMax : 0);
     this.fragmenter = new Fragmenter(codec, session, this.encoded, fragmentBytes);
   }
@@ -98,6 +102,7 @@ export class Sender {
   /** Makes the neighbour answer: with the message that it has yet to acknowledge, or else an empty one. */
   probe(now: number): void {
     if (this.state === IDLE) {
+      this.patience = 1;
       this.encoded[0] = ARRAY;
       this.encodedBytes = 1;
       this.start(now, POST, RETRANSMITTING);
@@ -123,8 +128,8 @@ export class Sender {
   }
 
   /** Call when an acknowledgement is due: a piggybacked message carries it. */
-  piggyback(now: number): void {
-    if (this.state === PIGGYBACKED) this.transmit(now, REPLY);
+  piggyback(now: number, copies: number): void {
+    for (let copy = 0; copy < copies && this.state === PIGGYBACKED; copy++) this.transmit(now, REPLY);
   }
 
   /** Takes a frame's acknowledgement. Returns true if it is the one that the message was waiting for. */
@@ -137,10 +142,17 @@ export class Sender {
       return false;
     }
     if (this.state === IDLE || ack < this.firstSequence) return false;
+    this.finish();
+    return true;
+  }
+
+  /** The message has arrived. */
+  finish(): void {
+    if (this.state === IDLE) return;
+    if (this.asksAck) this.session.cost.addExchange(this.isFragmented ? this.fragmenter.fragmentCount : 1);
     if (this.state === RETRANSMITTING) this.retryBudget.answered();
     else this.retryBudget.reset();
     this.state = IDLE;
-    return true;
   }
 
   private takeReceipt(now: number, receipt: Frame): void {
@@ -162,6 +174,8 @@ export class Sender {
 
   private start(now: number, kind: number, state: number): void {
     this.state = state;
+    this.asksAck = kind === POST;
+    this.retryBudget.expect(this.session.cost.usualFrames);
     this.firstSequence = this.session.sent + 1;
     this.isFragmented = false;
     this.transmit(now, kind);
@@ -198,12 +212,17 @@ export class Sender {
     }
     this.state = RETRANSMITTING;
     this.isFragmented = true;
+    this.asksAck = true;
     this.startTimer(now, fragmenter.burst());
   }
 
   private startTimer(now: number, bytes: number): void {
     this.lastBytes = bytes;
     this.roundTrip.sent(now, this.session.sent, bytes);
-    this.retryAt = now + this.retryMs * this.retryBudget.backoff(this.roundTrip.isMeasured);
+    const { context, retryBudget } = this;
+    const patience = retryBudget.isEarly ? this.patience : 1;
+    const waitMs = this.retryMs * Math.max(patience, retryBudget.backoff(context, this.roundTrip.isMeasured));
+    // Senders that are hidden from each other would otherwise collide again at every retry.
+    this.retryAt = now + waitMs + (context.plan.radio ? context.random.below(this.retryMs >> 1) : 0);
   }
 }

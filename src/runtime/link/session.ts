@@ -1,6 +1,7 @@
 import { type Frame, type FrameHeader, GREETING } from '../wire/frame.ts';
 import { WORD_MAX } from '../wire/message.ts';
 import type { LinkContext } from './link-context.ts';
+import { LinkCost } from './link-cost.ts';
 import { ReplayWindow } from './replay-window.ts';
 
 /** A session ends here, well before its sequence numbers outgrow a word. */
@@ -18,6 +19,7 @@ export const FORMER_BOOT = 2;
  */
 export abstract class Session {
   readonly replay = new ReplayWindow();
+  readonly cost = new LinkCost();
   /** The sequence number of the last frame sent. */
   sent = 0;
   peer = SAME_BOOT;
@@ -61,7 +63,14 @@ export abstract class Session {
     this.formerBoot = 0;
     this.offeredNonce = 0;
     this.replay.loss = 0;
+    this.cost.frames = 0;
+    this.cost.exchanges = 0;
     this.renewNonce();
+  }
+
+  /** Whether the latest session was with this boot of the neighbour. */
+  isWith(boot: number): boolean {
+    return boot === this.boot;
   }
 
   /** Starts the header of the next frame. Only `send` uses its sequence number up. */
@@ -82,6 +91,7 @@ export abstract class Session {
     header.echo = echo;
     header.write(codec.cbor);
     codec.send(0, 0);
+    this.cost.addFrames(1);
   }
 
   /** Starts to receive from this boot, under its nonce, the frames after `highest`. */

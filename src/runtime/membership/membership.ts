@@ -91,7 +91,8 @@ export class Membership {
     if (weakest.hold >= GUEST && !mayGo) return false;
     this.assign(now, weakest, address);
     // Its own hello opens the session.
-    if (isHello) this.exchange.tree.offerBy(weakest.neighbour, now + OWN_HELLO_PERIODS * this.plan.periodMs);
+    if (isHello)
+      this.exchange.tree.offers.seek(now + OWN_HELLO_PERIODS * this.plan.periodMs, weakest.neighbour);
     return true;
   }
 

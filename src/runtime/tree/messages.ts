@@ -3,7 +3,7 @@ import { type Message, WORD_MAX } from '../wire/message.ts';
 import { Census } from './census.ts';
 import { VERDICTS, type Verdict } from './tree-rule.ts';
 
-/** "This is the tree that I am in." */
+/** "This is the tree that I am in." From a child, it also says "I have another parent now." */
 export const OFFER = 0;
 /** Up: "This is my subtree, and any solve up to this round is void." */
 export const CENSUS = 1;
@@ -23,6 +23,20 @@ const WORD_COUNTS = [3, 7, 5, 7, 6, 0, 0, 0, 3, 3];
 // A request's flags.
 const IS_FIRST = 1;
 const IS_COMPLETE = 2;
+const IS_PATIENT = 4;
+
+/** The depth of a node that sends none, as a released one does, and of every node below that one. */
+export const NO_DEPTH = -1;
+
+export interface TreeName {
+  term: number;
+  rootPriority: number;
+}
+
+/** Above 0 if the first tree is the better: a later term wins, and then a lower priority. */
+export function compareTrees(a: TreeName, b: TreeName): number {
+  return a.term - b.term || b.rootPriority - a.rootPriority;
+}
 
 /** The words of a tree message. Only those of its type travel, and the others keep whatever they held. */
 export class TreeHeader {
@@ -30,12 +44,16 @@ export class TreeHeader {
   /** The tree's name. */
   term = 0;
   rootPriority = 0;
+  /** In an offer. A released node passes over this word. */
+  depth = NO_DEPTH;
   /** In a census, a request and a report. */
   round = 0;
   /** In a request and a report: the round is the first of a solve. */
   isFirst = false;
   /** In a request: the tree holds the whole roster. */
   isComplete = false;
+  /** In a request: the sender waits long enough for the report to serve as the acknowledgement. */
+  isPatient = false;
   verdict: Verdict = 'converged';
   /** In a census and a first report, the subtree's. In a verdict the whole tree's, less its `bootDigest`. */
   readonly census = new Census();
@@ -51,8 +69,13 @@ export class TreeHeader {
     words[4] = census.members;
     words[5] = census.memberDigest;
     words[6] = census.bootDigest;
-    if (type === REQUEST) words[4] = (this.isFirst ? IS_FIRST : 0) | (this.isComplete ? IS_COMPLETE : 0);
+    if (type === REQUEST)
+      words[4] =
+        (this.isFirst ? IS_FIRST : 0) |
+        (this.isComplete ? IS_COMPLETE : 0) |
+        (this.isPatient ? IS_PATIENT : 0);
     message.wordCount = this.wordCount;
+    if (type === OFFER && this.depth !== NO_DEPTH) words[message.wordCount++] = this.depth;
     if (type === OFFER || type === CENSUS) message.clearValues();
   }
 
@@ -65,6 +88,7 @@ export class TreeHeader {
     this.rootPriority = words[2];
     // The last term could have no successor.
     if (wordCount < 3 || !WORD_COUNTS[type] || this.term === WORD_MAX) return false;
+    this.depth = wordCount > 3 && words[3] < WORD_MAX ? words[3] : NO_DEPTH;
     if (type === OFFER) return true;
     if (type >= DRIFT) return wordCount === this.wordCount;
     this.round = words[3];
@@ -72,6 +96,7 @@ export class TreeHeader {
     if (wordCount !== this.wordCount) return false;
     if (type === REQUEST) {
       this.isComplete = (words[4] & IS_COMPLETE) !== 0;
+      this.isPatient = (words[4] & IS_PATIENT) !== 0;
       return true;
     }
     if (type === VERDICT) {

@@ -1,21 +1,18 @@
 import { assert } from '../../math/assert.ts';
-import type { Random } from '../../math/random.ts';
 import { FOLLOWS, LEADS, UNWATCHED } from '../link/keep-alive.ts';
-import type { LinkPlan } from '../link/link-plan.ts';
+import type { LinkContext } from '../link/link-context.ts';
 import type { LinkTable } from '../link/link-table.ts';
-import { IDLE_MS } from '../time.ts';
 import type { Message } from '../wire/message.ts';
-import { OFFER, TreeHeader } from './messages.ts';
+import { Beacons } from './beacons.ts';
+import { compareTrees, NO_DEPTH, OFFER, TreeHeader } from './messages.ts';
+import { Offers } from './offers.ts';
+import { ParentChoice } from './parent-choice.ts';
 import { CHILD, JOINING, PARENT, PEER, STRANGER, TreeNeighbour } from './tree-neighbour.ts';
 
-/** Offers that leave at once. The rest follow a period apart, in case they prove needless. */
-const OFFERS_AT_ONCE = 4;
-const OFFER_GAP_PERIODS_MAX = 600;
 /** How long a census waits for strangers to answer. */
-const WAIT_PERIODS = 20;
-/** The offers that a node of the first tree shares among its strangers, and adds for one that has answered. */
-const FIRST_TREE_OFFERS = 16;
-const FIRST_TREE_OFFERS_IF_OPEN = 4;
+const WAIT_PACES = 20;
+/** Waits for other nodes grow with the tries that a link takes, up to this many times. */
+const LOSS_STRETCH_MAX = 3;
 
 /** A shuffle of the roster by the golden ratio, so that priorities do not fall along a line or a grid. */
 function priorityOf(index: number, fleetSize: number): number {
@@ -32,43 +29,86 @@ function priorityOf(index: number, fleetSize: number): number {
  * any better tree that it hears of, under the sender, and takes only one parent for each name, so there
  * is no loop. One that loses its parent founds the next term.
  *
+ * The tree of term 0 and priority 0 is the first tree, and its term's others are provisional.
+ *
  * A neighbour's role changes in these ways alone:
- *   STRANGER           → JOINING    it acknowledges our offer
- *   STRANGER, JOINING  → PEER       it offers the same tree
- *   any but PARENT     → CHILD      its census
- *   any                → PARENT     it offers a better tree, and all others become strangers
- *   any                → STRANGER   its session ends
+ *   STRANGER        → JOINING    it acknowledges our offer
+ *   any but PARENT  → PEER       it offers the same tree
+ *   any but PARENT  → CHILD      its census
+ *   any             → PARENT     it offers a better tree, and all others become strangers
+ *   PEER            → PARENT     its link is cheaper, and the last parent becomes a peer
+ *   any             → STRANGER   its session ends
  */
 export class SpanningTree {
   readonly neighbours: readonly TreeNeighbour[];
+  readonly offers: Offers;
+  readonly parentChoice: ParentChoice;
   parent: TreeNeighbour | undefined = undefined;
-  /** When `offer` is next due. */
-  offerAt = 0;
-  /** Until then, a census waits for the strangers. */
-  waitsUntil = 0;
-  private readonly header = new TreeHeader();
-  private term = 0;
-  private rootPriority: number;
-  private readonly ownPriority: number;
+  term = 0;
+  rootPriority: number;
+  /** The hops to the root when this node entered the tree. */
+  depth = 0;
   /** The root has counted the whole roster, so there is nobody left to find. */
-  private isComplete = false;
+  isComplete = false;
+  private readonly context: LinkContext;
+  private readonly header = new TreeHeader();
+  private readonly ownPriority: number;
+  private enteredAt = 0;
 
   constructor(
     links: LinkTable,
-    private readonly plan: LinkPlan,
-    private readonly random: Random,
     private readonly outbox: Message,
   ) {
+    const { plan } = links.context;
+    this.context = links.context;
     this.neighbours = links.all.map((link) => new TreeNeighbour(link));
+    this.offers = plan.radio ? new Beacons(this, links) : new Offers(this, links.context);
+    this.parentChoice = new ParentChoice(this, links.context);
     this.ownPriority = plan.isOpen ? plan.index : priorityOf(plan.index, plan.fleetSize);
     this.rootPriority = this.ownPriority;
   }
 
+  get isFirst(): boolean {
+    return this.term === 0 && this.rootPriority === 0;
+  }
+
+  /** An open fleet has no node that all can wait for. */
+  get isProvisional(): boolean {
+    return this.term === 0 && this.rootPriority > 0 && !this.context.plan.isOpen;
+  }
+
+  /** The tries that an answer has taken on this node's links: 1 where nothing is lost. */
+  get usualTries(): number {
+    let frames = 2;
+    let exchanges = 1;
+    for (let slot = 0; slot < this.neighbours.length; slot++) {
+      const { open, cost } = this.neighbours[slot].link;
+      if (!open) continue;
+      frames += cost.frames;
+      exchanges += cost.exchanges;
+    }
+    return Math.max(1, Math.round(frames / exchanges - 1.5)) | 0;
+  }
+
+  /** The unit of a wait for nodes that may still be joining. */
+  get waitUnitMs(): number {
+    return this.context.paceMs * Math.min(this.usualTries, LOSS_STRETCH_MAX);
+  }
+
+  /** Until then, a census waits for the strangers. */
+  get waitsUntil(): number {
+    return Math.max(this.enteredAt + WAIT_PACES * this.waitUnitMs, this.offers.quietUntil);
+  }
+
   /** Nodes of worse priority wait longer before they speak, so that mostly one tree is built and not many. */
   start(now: number): void {
-    const isPrompt = this.ownPriority === 0 || this.plan.isOpen;
-    const waitPeriods = isPrompt ? 0 : 4 + Math.round(8 * Math.log2(1 + this.ownPriority));
-    this.enter(now + waitPeriods * this.plan.periodMs, 0, this.ownPriority, undefined);
+    const { isOpen, periodMs } = this.context.plan;
+    const waitPeriods =
+      this.ownPriority === 0 || isOpen ? 0 : 4 + Math.round(8 * Math.log2(1 + this.ownPriority));
+    this.offers.stir(now);
+    // The more neighbours, the surer it is that one of them brings the first tree.
+    const stretch = Math.min(Math.max(this.neighbours.length / 3, 1), 3);
+    this.enter(now + Math.round(waitPeriods * periodMs * stretch), 0, this.ownPriority, undefined);
   }
 
   /** Starts a message of this tree. The header is shared, so write it before the next call. */
@@ -80,26 +120,27 @@ export class SpanningTree {
     return header;
   }
 
-  owns({ term, rootPriority }: TreeHeader): boolean {
-    return term === this.term && rootPriority === this.rootPriority;
+  owns(header: TreeHeader): boolean {
+    return compareTrees(header, this) === 0;
   }
 
   /** Takes an offer. Returns true if this node has changed trees. */
   takeOffer(now: number, from: TreeNeighbour, header: TreeHeader): boolean {
-    const { term, rootPriority } = header;
-    const isWorse = term === this.term ? rootPriority > this.rootPriority : term < this.term;
-    if (isWorse) {
+    const order = compareTrees(header, this);
+    if (order < 0) {
       if (from.role === STRANGER) this.sendOffer(now, from, true);
       return false;
     }
-    if (!this.owns(header)) {
+    from.depth = header.depth;
+    if (order > 0) {
+      const { term, rootPriority } = header;
       // A better tree with our own priority was rooted in an earlier boot of ours, and has no root now.
       if (rootPriority === this.ownPriority) this.enter(now, term + 1, rootPriority, undefined);
       else this.enter(now, term, rootPriority, from);
       return true;
     }
     if (from.role === STRANGER && !from.isOffered) this.sendOffer(now, from, false);
-    if (from.role === STRANGER || from.role === JOINING) this.assign(now, from, PEER);
+    if (from.role !== PARENT) this.assign(now, from, PEER);
     return false;
   }
 
@@ -115,14 +156,17 @@ export class SpanningTree {
 
   adopt(now: number, neighbour: TreeNeighbour): void {
     this.assign(now, neighbour, CHILD);
-    // Where offers find takers, the others are not needless.
-    let hastened = 0;
-    for (let i = 0; i < this.neighbours.length && hastened < 2; i++) {
-      const other = this.neighbours[i];
-      if (!this.isSought(other) || other.offers > 0 || other.offerAt <= now) continue;
-      this.offerBy(other, now);
-      hastened++;
-    }
+    this.offers.hasten(now);
+  }
+
+  /** Tells the last parent that we have gone. The new one learns of us from our census. */
+  changeParent(now: number, parent: TreeNeighbour): void {
+    const last = this.parent;
+    assert(last && parent.role === PEER, 'a parent gives way to a peer');
+    this.assign(now, last, PEER);
+    this.assign(now, parent, PARENT);
+    this.parent = parent;
+    last.link.sendReliable(now, this.writeOffer());
   }
 
   /** The link was lost, or has a new session. Returns true if that changes this node's tree or subtree. */
@@ -131,74 +175,36 @@ export class SpanningTree {
     if (role === PARENT) this.found(now);
     this.assign(now, neighbour, STRANGER);
     neighbour.isOffered = false;
-    if (role !== STRANGER) neighbour.offers = 0;
-    this.offerBy(neighbour, now);
+    this.offers.seek(now, neighbour);
     return role === PARENT || role === CHILD;
   }
 
   setComplete(now: number, isComplete: boolean): void {
-    if (this.isComplete && !isComplete) this.offerAt = now;
+    if (this.isComplete && !isComplete) this.offers.wakeAt = now;
     this.isComplete = isComplete;
   }
 
   /** Whether the subtree is known, or we have waited long enough to count it as it is. */
   isSettled(now: number): boolean {
-    for (let i = 0; i < this.neighbours.length; i++) {
-      const neighbour = this.neighbours[i];
-      if (neighbour.role === JOINING || (now < this.waitsUntil && this.isSought(neighbour))) return false;
+    const isWaiting = now < this.waitsUntil;
+    for (let slot = 0; slot < this.neighbours.length; slot++) {
+      const neighbour = this.neighbours[slot];
+      if (neighbour.role === JOINING || (isWaiting && neighbour.isReachableStranger)) return false;
     }
     return true;
   }
 
-  /** Offers our tree to each stranger whose turn has come. */
-  offer(now: number): void {
-    this.offerAt = now + IDLE_MS;
-    if (this.isComplete) return;
-    for (let i = 0; i < this.neighbours.length; i++) {
-      const neighbour = this.neighbours[i];
-      if (!this.isSought(neighbour)) continue;
-      if (now >= neighbour.offerAt) {
-        if (neighbour.link.connect(now)) this.sendOffer(now, neighbour, true);
-        else this.postpone(now, neighbour);
-      }
-      this.offerAt = Math.min(this.offerAt, neighbour.offerAt);
-    }
+  writeOffer(): Message {
+    const header = this.begin(OFFER);
+    header.depth = this.depth;
+    header.write(this.outbox);
+    return this.outbox;
   }
 
-  offerBy(neighbour: TreeNeighbour, time: number): void {
-    neighbour.offerAt = Math.max(time, neighbour.link.heldDownUntil);
-    this.offerAt = Math.min(this.offerAt, neighbour.offerAt);
-  }
-
-  private isSought(neighbour: TreeNeighbour): boolean {
-    return neighbour.role === STRANGER && neighbour.link.outgoing && neighbour.link.incoming;
-  }
-
-  private sendOffer(now: number, to: TreeNeighbour, wantsAck: boolean): void {
-    this.begin(OFFER).write(this.outbox);
-    to.link.sendOnce(now, this.outbox, wantsAck);
+  sendOffer(now: number, to: TreeNeighbour, wantsAck: boolean): void {
+    to.link.sendOnce(now, this.writeOffer(), wantsAck);
     to.isOffered = true;
-    this.postpone(now, to);
-  }
-
-  private postpone(now: number, neighbour: TreeNeighbour): void {
-    neighbour.offers = Math.min(neighbour.offers + 1, OFFER_GAP_PERIODS_MAX);
-    const { retryMs } = neighbour.link;
-    const extraMs = (this.gapPeriods(neighbour) - 1) * this.plan.periodMs;
-    // The jitter keeps the two ends of a link from offering in step.
-    this.offerBy(neighbour, now + retryMs + extraMs + this.random.below(retryMs >> 1));
-  }
-
-  /**
-   * Most strangers are in our tree already, so offers are mostly wasted. The first tree, of term 0 and
-   * priority 0, can soon stop: whoever it has missed is in another, and goes on offering that.
-   */
-  private gapPeriods({ offers, link }: TreeNeighbour): number {
-    const degree = this.neighbours.length;
-    const share = Math.max(1, (FIRST_TREE_OFFERS / degree) | 0) + (link.open ? FIRST_TREE_OFFERS_IF_OPEN : 0);
-    if (this.term === 0 && this.rootPriority === 0 && offers > share) return OFFER_GAP_PERIODS_MAX;
-    const crowding = Math.max(1, degree >> 2);
-    return Math.min(crowding * (1 + ((offers * offers) >> 5)), OFFER_GAP_PERIODS_MAX);
+    this.offers.postpone(now, to);
   }
 
   private assign(now: number, neighbour: TreeNeighbour, role: number): void {
@@ -212,27 +218,22 @@ export class SpanningTree {
   }
 
   private enter(now: number, term: number, rootPriority: number, parent: TreeNeighbour | undefined): void {
-    const { neighbours } = this;
-    const { periodMs } = this.plan;
     assert(
       term > this.term || (term === this.term && rootPriority <= this.rootPriority),
       'a tree only gets better',
     );
+    const isNewTerm = term > this.term;
     this.term = term;
     this.rootPriority = rootPriority;
     this.parent = parent;
+    this.depth = !parent ? 0 : parent.depth === NO_DEPTH ? NO_DEPTH : parent.depth + 1;
     this.isComplete = false;
-    this.waitsUntil = now + WAIT_PERIODS * periodMs;
-    this.offerAt = now + IDLE_MS;
-    const shift = this.random.below(neighbours.length);
-    for (let i = 0, queued = 0; i < neighbours.length; i++) {
-      const neighbour = neighbours[(i + shift) % neighbours.length];
-      const isProven = neighbour.role === PARENT || neighbour.role === CHILD;
+    this.enteredAt = now;
+    this.offers.restart(now, isNewTerm);
+    for (let slot = 0; slot < this.neighbours.length; slot++) {
+      const neighbour = this.neighbours[slot];
       this.assign(now, neighbour, neighbour === parent ? PARENT : STRANGER);
       neighbour.isOffered = false;
-      neighbour.offers = 0;
-      if (!this.isSought(neighbour)) continue;
-      this.offerBy(neighbour, isProven ? now : now + periodMs * Math.max(0, ++queued - OFFERS_AT_ONCE));
     }
   }
 }

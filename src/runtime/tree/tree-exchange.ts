@@ -6,7 +6,7 @@ import { Message } from '../wire/message.ts';
 import type { Follower } from './follower.ts';
 import { OFFER, TreeHeader } from './messages.ts';
 import { SpanningTree } from './spanning-tree.ts';
-import { PARENT, STRANGER, type TreeNeighbour } from './tree-neighbour.ts';
+import { CHILD, PARENT, STRANGER, type TreeNeighbour } from './tree-neighbour.ts';
 import type { TreeRule } from './tree-rule.ts';
 import { TreeSums } from './tree-sums.ts';
 
@@ -23,17 +23,17 @@ export class TreeExchange implements Exchange {
     createFollower?: (tree: SpanningTree) => Follower,
     valuesMin = 0,
   ) {
-    const { arena, plan, random } = context;
+    const { arena } = context;
     this.links = context.createLinks(
       RELIABLE,
       Math.max(rule.requestLengthMax, rule.reportLengthMax, valuesMin),
     );
-    this.tree = new SpanningTree(this.links, plan, random, new Message(arena, 0));
-    this.sums = new TreeSums(context, this.tree, rule, this.links.context.boot, createFollower?.(this.tree));
+    this.tree = new SpanningTree(this.links, new Message(arena, 0));
+    this.sums = new TreeSums(context, this.tree, rule, this.links, createFollower?.(this.tree));
   }
 
   get wakeAt(): number {
-    return Math.min(this.sums.wakeAt, this.tree.offerAt);
+    return Math.min(this.sums.wakeAt, this.tree.offers.wakeAt, this.tree.parentChoice.wakeAt);
   }
 
   get parent(): number {
@@ -46,7 +46,7 @@ export class TreeExchange implements Exchange {
   }
 
   tick(now: number): void {
-    if (now >= this.tree.offerAt) this.tree.offer(now);
+    if (now >= this.tree.offers.wakeAt) this.tree.offers.tick(now);
     this.sums.proceed(now);
   }
 
@@ -56,12 +56,25 @@ export class TreeExchange implements Exchange {
     const neighbour = tree.neighbours[from.slot];
     let isSound = true;
     if (header.type === OFFER) {
+      const wasChild = neighbour.role === CHILD;
       if (tree.takeOffer(now, neighbour, header)) sums.changeTree(now);
+      else if (wasChild && neighbour.role !== CHILD) sums.changeMembers(now);
     } else if (tree.owns(header)) {
       isSound = sums.take(now, neighbour, header, message);
     }
     sums.proceed(now);
     return isSound;
+  }
+
+  receiveBeacon(now: number, from: Neighbour, message: Message): boolean {
+    const { tree, header } = this;
+    if (!header.read(message) || header.type !== OFFER) return false;
+    if (from.outgoing) tree.offers.hearBeacon(now, tree.neighbours[from.slot], header);
+    return true;
+  }
+
+  hearHello(now: number, from: Neighbour): void {
+    this.tree.offers.hearHello(now, this.tree.neighbours[from.slot]);
   }
 
   delivered(now: number, to: Neighbour): void {
@@ -72,6 +85,7 @@ export class TreeExchange implements Exchange {
 
   linkOpened(now: number, to: Neighbour, rebooted: boolean): void {
     const neighbour = this.tree.neighbours[to.slot];
+    this.tree.offers.stir(now);
     this.forget(now, neighbour, rebooted || neighbour.role !== STRANGER);
   }
 
@@ -81,10 +95,8 @@ export class TreeExchange implements Exchange {
 
   suspect(now: number, to: Neighbour): void {
     const neighbour = this.tree.neighbours[to.slot];
-    if (neighbour.role === STRANGER) {
-      neighbour.offers = 0;
-      this.tree.offerBy(neighbour, now);
-    } else neighbour.link.suspect(now);
+    if (neighbour.role === STRANGER) this.tree.offers.seek(now, neighbour);
+    else neighbour.link.suspect(now);
   }
 
   dataChanged(now: number, isRevealed: boolean): void {

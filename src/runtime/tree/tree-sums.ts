@@ -3,14 +3,15 @@ import { copyFrom } from '../../math/vector.ts';
 import type { LocalProblem } from '../../problems/local-problem.ts';
 import type { ExchangeContext } from '../exchange.ts';
 import type { LinkPlan } from '../link/link-plan.ts';
+import type { LinkTable } from '../link/link-table.ts';
 import { type AgentStatus, NAMED_MAX } from '../status.ts';
 import { IDLE_MS } from '../time.ts';
 import { Message, type Payload } from '../wire/message.ts';
 import { Census } from './census.ts';
 import type { Follower } from './follower.ts';
-import { CENSUS, DRIFT, MOVE, REPORT, REQUEST, type TreeHeader, VERDICT } from './messages.ts';
+import { CENSUS, DRIFT, MOVE, NO_DEPTH, REPORT, REQUEST, type TreeHeader, VERDICT } from './messages.ts';
 import type { SpanningTree } from './spanning-tree.ts';
-import { CHILD, PARENT, type TreeNeighbour } from './tree-neighbour.ts';
+import { CHILD, PARENT, PEER, type TreeNeighbour } from './tree-neighbour.ts';
 import type { TreeRule, Verdict } from './tree-rule.ts';
 import { readNotes } from './verdict-notes.ts';
 
@@ -27,10 +28,16 @@ const GATHERING = 1;
 const REPORTED = 2;
 const SETTLED = 3;
 
-/** How long a root that lacks some of the roster waits for them, after the last one came. */
-const GRACE_PERIODS = 120;
+/**
+ * How long a root that lacks some of the roster waits for them, after the last one came. Where they
+ * have been coming for longer, it waits as long again, up to the second figure.
+ */
+const GRACE_PACES = 120;
+const GRACE_PACES_MAX = 600;
+/** Between two solves, the gap between a node's censuses doubles up to this, so that late joiners travel up together. */
+const CENSUS_GAP_PACES_MAX = 64;
 /** An open fleet lacks nobody, and waits only so that those who come together cost one solve. */
-const OPEN_GRACE_PERIODS = 5;
+const OPEN_GRACE_PACES = 5;
 const FLOAT32_MAX = 3.4e38;
 const NO_DIGEST = -1;
 
@@ -64,9 +71,12 @@ export class TreeSums {
   private reportsOwed = 0;
   /** The boot digest of the census that the parent has, or that the root has seen. */
   private toldDigest = NO_DIGEST;
-  /** At the root: the boot digest with which the last solve began, and the earliest start of the next. */
+  /** At the root: the boot digest with which the last solve began. */
   private solvedDigest = NO_DIGEST;
-  private graceUntil = 0;
+  /** How many different censuses this node has counted since the last solve, and when the first and the latest. */
+  private censusCount = 0;
+  private firstCensusAt = 0;
+  private censusAt = 0;
   private wasRevealed = false;
   private hasAnswer = false;
 
@@ -74,7 +84,7 @@ export class TreeSums {
     { arena, plan, problem, standing }: ExchangeContext,
     private readonly tree: SpanningTree,
     private readonly rule: TreeRule,
-    private readonly boot: number,
+    private readonly links: LinkTable,
     private readonly follower?: Follower,
   ) {
     this.plan = plan;
@@ -88,6 +98,8 @@ export class TreeSums {
   /** Takes a message of our tree, other than an offer. Returns false if it is malformed, or from the wrong side. */
   take(now: number, from: TreeNeighbour, header: TreeHeader, payload: Payload): boolean {
     const { type } = header;
+    // The last parent may not know yet that we have left it.
+    if (type !== CENSUS && from.role === PEER && from.link.sending) return true;
     if (type === DRIFT || type === MOVE) {
       if (!this.follower || from.role !== (type === MOVE ? PARENT : CHILD)) return false;
       return !this.isFollowing || this.follower.take(now, from, payload);
@@ -118,6 +130,7 @@ export class TreeSums {
     this.problem.carryRidge(this.tree.parent ? 0 : 1);
     this.round = 0;
     this.firstRound = 0;
+    this.censusCount = 0;
     this.changeMembers(now);
     this.toldDigest = NO_DIGEST;
   }
@@ -133,6 +146,10 @@ export class TreeSums {
     this.wakeAt = now + IDLE_MS;
     if (this.state === GATHERING && this.reportsOwed === 0) this.closeRound(now);
     if (this.state === SETTLED && (this.isOutdated(now) || this.wasRevealed)) this.goStale();
+    const { parentChoice } = this.tree;
+    parentChoice.tick(now, this.state === SETTLED);
+    if (this.state === SETTLED && parentChoice.isOverdue && parentChoice.change(now)) this.moved();
+    this.links.setSettled(now, this.state === SETTLED);
     if (this.state === STALE) this.announce(now);
     // A root with no child yields between rounds, so that its host is not held up.
     if (this.state === GATHERING && this.reportsOwed === 0) this.wakeAt = now + 1;
@@ -158,6 +175,13 @@ export class TreeSums {
     this.standing.status = 'solving';
   }
 
+  /** A new parent has yet to hear of this subtree. */
+  private moved(): void {
+    this.goStale();
+    this.toldDigest = NO_DIGEST;
+    this.censusCount = 0;
+  }
+
   private takeCensus(now: number, from: TreeNeighbour, { round, census }: TreeHeader): true {
     const isNew = from.role !== CHILD;
     if (isNew) this.tree.adopt(now, from);
@@ -179,13 +203,26 @@ export class TreeSums {
     else if (up.length > 0 && !this.rule.merge(up, sums, this.down)) return false;
     if (isFirst) from.census.copy(census);
     from.owesReport = false;
+    from.link.noteAnswered();
     this.reportsOwed--;
     assert(this.reportsOwed >= 0, 'a child reports once a round');
     return true;
   }
 
-  private takeRequest(now: number, { round, isFirst, isComplete }: TreeHeader, request: Payload): void {
+  private takeRequest(
+    now: number,
+    { round, isFirst, isComplete, isPatient }: TreeHeader,
+    request: Payload,
+  ): void {
     if (this.state === STALE && !isFirst) return;
+    // A solve that has hardly begun is cheap to begin again, and no sum of ours is in it yet.
+    if (isFirst && this.state !== GATHERING && this.tree.parentChoice.change(now)) {
+      this.round = round;
+      this.moved();
+      return;
+    }
+    // A released parent passes the flag on without heeding it.
+    if (isPatient && this.tree.depth !== NO_DEPTH) this.tree.parent?.link.withholdAck();
     this.down.copyValues(request);
     this.openRound(now, round, isFirst, isComplete);
   }
@@ -199,7 +236,7 @@ export class TreeSums {
   private countSubtree(): void {
     const { census, plan } = this;
     const { neighbours } = this.tree;
-    census.start(plan.index, this.boot);
+    census.start(plan.index, this.links.context.boot);
     for (let slot = 0; slot < neighbours.length; slot++) {
       if (neighbours[slot].role === CHILD) census.add(neighbours[slot].census, plan.fleetSize);
     }
@@ -211,16 +248,29 @@ export class TreeSums {
     if (now < tree.waitsUntil) this.wakeAt = tree.waitsUntil;
     if (!tree.isSettled(now)) return;
     this.countSubtree();
-    const isNews = census.bootDigest !== this.toldDigest;
-    this.toldDigest = census.bootDigest;
-    if (tree.parent) {
-      if (isNews) tree.parent.link.sendReliable(now, this.upward(CENSUS));
-      return;
+    const { paceMs } = this.links.context;
+    if (census.bootDigest !== this.toldDigest) {
+      const gapPaces =
+        tree.parent && this.censusCount > 0
+          ? Math.min(4 << Math.min(this.censusCount, 8), CENSUS_GAP_PACES_MAX)
+          : 0;
+      if (now < this.censusAt + gapPaces * paceMs) {
+        this.wakeAt = this.censusAt + gapPaces * paceMs;
+        return;
+      }
+      this.toldDigest = census.bootDigest;
+      this.censusAt = now;
+      if (this.censusCount++ === 0) this.firstCensusAt = now;
+      tree.parent?.link.sendReliable(now, this.upward(CENSUS));
     }
-    if (isNews) this.graceUntil = now + (plan.isOpen ? OPEN_GRACE_PERIODS : GRACE_PERIODS) * plan.periodMs;
+    if (tree.parent) return;
     const isComplete = census.isComplete(plan.fleetSize);
-    if (!isComplete && census.bootDigest !== this.solvedDigest && now < this.graceUntil) {
-      this.wakeAt = this.graceUntil;
+    const comingMs = Math.min(this.censusAt - this.firstCensusAt, GRACE_PACES_MAX * paceMs);
+    const graceUntil =
+      this.censusAt +
+      (plan.isOpen ? OPEN_GRACE_PACES * paceMs : Math.max(GRACE_PACES * tree.waitUnitMs, comingMs));
+    if (!isComplete && census.bootDigest !== this.solvedDigest && now < graceUntil) {
+      this.wakeAt = graceUntil;
       return;
     }
     this.solvedDigest = census.bootDigest;
@@ -241,6 +291,7 @@ export class TreeSums {
     const { tree, down, standing } = this;
     if (isFirst) {
       this.firstRound = round;
+      this.censusCount = 0;
       this.wasRevealed = false;
       this.problem.window?.commit();
     }
@@ -255,14 +306,16 @@ export class TreeSums {
     header.round = round;
     header.isFirst = isFirst;
     header.isComplete = isComplete;
-    header.write(down);
     this.reportsOwed = 0;
     for (let slot = 0; slot < tree.neighbours.length; slot++) {
       const child = tree.neighbours[slot];
       if (child.role !== CHILD) continue;
       child.owesReport = true;
       this.reportsOwed++;
-      if (!child.awaitsVerdict) child.link.sendPiggybacked(now, down);
+      const patience = child.awaitsVerdict ? 1 : child.patience;
+      header.isPatient = patience > 1;
+      header.write(down);
+      if (!child.awaitsVerdict) child.link.sendPiggybacked(now, down, patience);
     }
     this.rule.report(this.up, down);
   }

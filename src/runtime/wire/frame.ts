@@ -1,7 +1,9 @@
 // The frame's layout; docs/wire-format.md has it in CDDL.
 //   [version, from, to, kind, …the kind's fields, body?, check]
+
 import type { Arena } from '../../math/arena.ts';
 import { TAG_BYTES } from '../host.ts';
+import { BROADCAST } from '../radio/radio-plan.ts';
 import { ARRAY, type CborBuffer, headBytes, UNSIGNED } from './cbor.ts';
 import { Message, readMessage, WORD_MAX } from './message.ts';
 
@@ -21,8 +23,10 @@ export const ACK = 4;
 export const FRAGMENT = 5;
 /** Says which fragments have arrived. */
 export const RECEIPT = 6;
+/** On a radio: a message for all neighbours. Its `to` is BROADCAST, which travels as the sender's own index. */
+export const BEACON = 7;
 
-const ITEM_COUNTS = [9, 9, 10, 10, 8, 9, 10];
+const ITEM_COUNTS = [9, 9, 10, 10, 8, 9, 10, 8];
 
 /** The `echo` of a greeting that asks for an answer, and of one that only shows a refused neighbour who we are. */
 export const HELLO = 0;
@@ -46,7 +50,7 @@ export function fragmentOverheadBytes(from: number, to: number, checkBytes: numb
 }
 
 export function carriesMessage(kind: number): boolean {
-  return kind >= DATAGRAM && kind <= REPLY;
+  return (kind >= DATAGRAM && kind <= REPLY) || kind === BEACON;
 }
 
 /** A frame's fields. Only those of its kind travel, and the others keep whatever they held. */
@@ -55,7 +59,7 @@ export class FrameHeader {
   to = 0;
   kind = GREETING;
 
-  // A greeting.
+  // A greeting. A beacon has the first two.
   fingerprint = 0;
   boot = 0;
   nonce = 0;
@@ -86,11 +90,12 @@ export class FrameHeader {
     cbor.bytes[1] = FRAME_VERSION;
     cbor.at = 2;
     cbor.writeHead(UNSIGNED, this.from);
-    cbor.writeHead(UNSIGNED, this.to);
+    cbor.writeHead(UNSIGNED, kind === BEACON ? this.from : this.to);
     cbor.bytes[cbor.at++] = kind;
-    if (kind === GREETING) {
+    if (kind === GREETING || kind === BEACON) {
       cbor.writeHead(UNSIGNED, this.fingerprint);
       cbor.writeHead(UNSIGNED, this.boot);
+      if (kind === BEACON) return;
       cbor.writeHead(UNSIGNED, this.nonce);
       cbor.writeHead(UNSIGNED, this.echo);
       return;
@@ -114,9 +119,10 @@ export class FrameHeader {
   /** A read that fails consumes nothing, so all after it fail too, and the last speaks for all. */
   protected readFields(cbor: CborBuffer): boolean {
     const { kind } = this;
-    if (kind === GREETING) {
+    if (kind === GREETING || kind === BEACON) {
       this.fingerprint = cbor.readHead(UNSIGNED);
       this.boot = cbor.readHead(UNSIGNED);
+      if (kind === BEACON) return this.boot >= 0;
       this.nonce = cbor.readHead(UNSIGNED);
       this.echo = cbor.readHead(UNSIGNED);
       return this.echo >= 0;
@@ -165,14 +171,16 @@ export class Frame extends FrameHeader {
     this.itemCount = cbor.readHead(ARRAY);
     this.version = cbor.readHead(UNSIGNED);
     this.from = cbor.readHead(UNSIGNED);
-    this.to = cbor.readHead(UNSIGNED);
-    return (this.itemCount | this.version | this.from | this.to) >= 0;
+    const to = cbor.readHead(UNSIGNED);
+    this.to = to === this.from ? BROADCAST : to;
+    return (this.itemCount | this.version | this.from | to) >= 0;
   }
 
   /** Reads the rest, and says whether it is well formed. It does not verify the check. */
   readContent(cbor: CborBuffer): boolean {
     const kind = cbor.readHead(UNSIGNED);
-    if (kind < 0 || kind > RECEIPT || this.itemCount !== ITEM_COUNTS[kind]) return false;
+    if (kind < 0 || this.itemCount !== ITEM_COUNTS[kind]) return false;
+    if ((kind === BEACON) !== (this.to === BROADCAST)) return false;
     this.kind = kind;
     if (!this.readFields(cbor)) return false;
     if (kind === FRAGMENT) {

@@ -1,17 +1,17 @@
 // For hosts and tools. Nothing here verifies a frame's check, which only its two ends can do.
 import { Arena } from '../../math/arena.ts';
 import { CborBuffer } from './cbor.ts';
-import { carriesMessage, FRAME_VERSION, Frame, GREETING } from './frame.ts';
+import { BEACON, carriesMessage, FRAME_VERSION, Frame, GREETING } from './frame.ts';
 
 /** `watch` and `replay` print these, so a fragment keeps its released name of "piece". */
-const KIND_NAMES = ['greeting', 'datagram', 'post', 'reply', 'ack', 'piece', 'receipt'];
+const KIND_NAMES = ['greeting', 'datagram', 'post', 'reply', 'ack', 'piece', 'receipt', 'beacon'];
 const ADDRESS_BYTES_MAX = 20;
 
 export interface FrameDescription {
   from: number;
   to: number;
   kind: string;
-  /** 0 in a greeting. */
+  /** 0 in a greeting and a beacon. */
   sequence: number;
   words: number[];
   values: number[];
@@ -20,7 +20,7 @@ export interface FrameDescription {
 const addressBuffer = new CborBuffer(new Arena(), ADDRESS_BYTES_MAX);
 const addressFrame = new Frame(new Arena(), 0);
 
-/** The roster indices of a frame's two ends, in any version of the format. */
+/** The roster indices of a frame's two ends, in any version of the format. A beacon's `to` is BROADCAST. */
 export function addressOf(bytes: Uint8Array, length: number): { from: number; to: number } | undefined {
   addressBuffer.load(bytes, Math.min(length, ADDRESS_BYTES_MAX));
   return addressFrame.readAddress(addressBuffer)
@@ -41,7 +41,7 @@ export function describeFrame(bytes: Uint8Array, length: number): FrameDescripti
     from,
     to,
     kind: KIND_NAMES[kind],
-    sequence: kind === GREETING ? 0 : frame.sequence,
+    sequence: kind === GREETING || kind === BEACON ? 0 : frame.sequence,
     words: Array.from(message.words.subarray(0, hasMessage ? message.wordCount : 0)),
     values: Array.from(message.values.subarray(0, hasMessage ? message.length : 0)),
   };

@@ -28,6 +28,11 @@ export class Graph {
     });
   }
 
+  neighboursWithDegrees(): NeighbourPlan[][] {
+    const degrees = this.neighbours.map((list) => list.filter((end) => end.outgoing && end.incoming).length);
+    return this.neighbours.map((list) => list.map((end) => ({ ...end, degree: degrees[end.index] })));
+  }
+
   /** The groups of nodes that can all reach each other, largest first. */
   parts(links: 'both ways' | 'any'): number[][] {
     const twoWay = (neighbours: NeighbourPlan[], from: number): Arc[] =>

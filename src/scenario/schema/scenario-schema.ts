@@ -60,6 +60,7 @@ const networkKeys = {
   links: v.optional(word),
   period: v.optional(duration),
   radio: v.optional(radio),
+  notice: v.optional(numberWhere('seconds, from 1 to 604800', (value) => value >= 1 && value <= 604_800)),
   start: v.optional(uniformTime, 0),
   drop: v.optional(chance, 0),
   duplicate: v.optional(chance, 0),

@@ -75,7 +75,7 @@ test('a fragment that opens a session survives what the exchange sends at once',
   const { exchange, link, heard } = pair.ends[1];
   exchange.linkOpened = (now) => link.sendReliable(now, messageOf(long(9)));
   pair.open().post(0, long(1)).run(1000);
-  expect(heard).toEqual([long(1)]);
+  expect([heard, pair.ends[1].agent.counters.damaged]).toEqual([[long(1)], 0]);
 });
 
 test('a session that the neighbour never uses is given up for a new greeting', () => {
@@ -96,4 +96,19 @@ test("a neighbour's greeting to another node is not answered", () => {
   endOf(0, 2, (frame) => hellos.push(frame)).link.connect(0);
   const { agent } = endOf(1, 0, (frame) => answers.push(frame));
   expect([agent.receive(1, hellos[0]), agent.counters.foreign, answers]).toEqual([-1, 1, []]);
+});
+
+test('until a link is timed, its retries back off without the usual cap', () => {
+  // The answer comes long after any hello, so it says little of the round trip.
+  const pair = new Pair({ channel: { delayMs: 4000 } }).open().post(0, short(1)).run(30_000);
+  const posts = pair.log.filter(([, frame]) => kindOf(frame) === 'post');
+  expect(pair.ends[1].heard).toEqual([short(1)]);
+  expect(posts.length).toBeLessThan(12);
+  pair.log.length = 0;
+  expect(
+    pair
+      .post(0, short(2))
+      .run(30_000)
+      .log.map(([, frame]) => kindOf(frame)),
+  ).toEqual(['post', 'ack']);
 });

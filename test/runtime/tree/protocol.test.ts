@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { addDigests, memberDigestOf } from '../../../src/runtime/status.ts';
 import { CENSUS, Hub, OFFER, OWN_PART, REPORT, REQUEST, VERDICT } from './hub.ts';
 
-const [FIRST, COMPLETE] = [1, 2];
+const [FIRST, COMPLETE, PATIENT] = [1, 2, 4];
 const digestOf = (...nodes) => nodes.map(memberDigestOf).reduce(addDigests);
 /** The census of a leaf. */
 const leaf = (node, boot = node) => [1, digestOf(node), boot];
@@ -120,6 +120,19 @@ describe('a node between a parent and two children', () => {
     expect(hub.run(5000).heard(0, CENSUS).at(-1).words[4]).toBe(2);
   });
 
+  test('voids the solve when a child leaves for another parent', () => {
+    const hub = reported().say(2, [OFFER, 0, 0, 1]);
+    expect([verdict(hub, 42).standing.status, hub.heard(0, CENSUS)[0].words[4]]).toEqual(['solving', 2]);
+  });
+
+  test.each([
+    ['gives one more than its parent', [0], [1]],
+    ['gives none under a released parent', [], []],
+  ])('as its depth, %s', (_what, parentDepth, depth) => {
+    const hub = new Hub(1, [0, 2]).say(0, [OFFER, 0, 0, ...parentDepth]).run(1000);
+    expect(hub.heard(2, OFFER)[0].words).toEqual([OFFER, 0, 0, ...depth]);
+  });
+
   test('founds the next term when its parent reboots', () => {
     const hub = reported().reboot(0).say(0, [OFFER, 0, 0]).run(1000);
     expect([hub.agent.parent, hub.heard(2, OFFER)[0].words.slice(0, 3)]).toEqual([-1, [OFFER, 1, 3]]);
@@ -166,8 +179,8 @@ describe('a root', () => {
       .say(1, [REPORT, 0, 0, 1, ...ALL], [1])
       .say(1, [REPORT, 0, 0, 2], [2]);
     expect(hub.ends[1].heard.slice(-3)).toMatchObject([
-      { words: [REQUEST, 0, 0, 1, FIRST | COMPLETE], doubles: [0] },
-      { words: [REQUEST, 0, 0, 2, COMPLETE], doubles: [OWN_PART + 1] },
+      { words: [REQUEST, 0, 0, 1, FIRST | COMPLETE | PATIENT], doubles: [0] },
+      { words: [REQUEST, 0, 0, 2, COMPLETE | PATIENT], doubles: [OWN_PART + 1] },
       { words: [VERDICT, 0, 0, 0, 4, digestOf(0, 1, 2, 3)], doubles: [OWN_PART + 2] },
     ]);
   });
@@ -178,7 +191,9 @@ describe('a root', () => {
   ])('waits before it solves, if %s', (_what, census) => {
     const hub = rooted(census).run(5000);
     expect(hub.heard(1, REQUEST)).toEqual([]);
-    expect(hub.run(120_000).heard(1, REQUEST)).toMatchObject([{ words: [REQUEST, 0, 0, 1, FIRST] }]);
+    expect(hub.run(120_000).heard(1, REQUEST)).toMatchObject([
+      { words: [REQUEST, 0, 0, 1, FIRST | PATIENT] },
+    ]);
   });
 
   test('calls the answer of some nodes partial', () => {

@@ -9,13 +9,13 @@ const FAR_OFF = { at: 1e6, heal: true };
 
 // A change that spends more radio must show here. One that spends less should lower these.
 test.each([
-  ['greenhouse', {}, 547, 27592],
-  ['greenhouse', { drop: 0 }, 365, 19864],
-  ['greenhouse', { topology: 'clique', drop: 0.5 }, 1645, 70086],
-  ['greenhouse', { mtu: 57 }, 1089, 35332],
-  ['control', {}, 209, 27132],
-  ['locate', {}, 1414, 53391],
-  ['svm', {}, 12787, 29309729],
+  ['greenhouse', {}, 556, 27913],
+  ['greenhouse', { drop: 0 }, 357, 19736],
+  ['greenhouse', { topology: 'clique', drop: 0.5 }, 1305, 58102],
+  ['greenhouse', { mtu: 57 }, 1054, 34582],
+  ['control', {}, 209, 24636],
+  ['locate', {}, 1316, 50754],
+  ['svm', {}, 12380, 29425612],
 ])('%s with %j takes %d frames and %d bytes over five seeds', async (name, network, frames, bytes) => {
   const scenario = await loadScenario(`examples/${name}/fleet.yaml`, { overrides: { network } });
   const results = [1, 2, 3, 4, 5].map((seed) => simulate(scenario, { seed }));
