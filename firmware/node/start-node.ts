@@ -176,7 +176,9 @@ async function equip(
   // The device's own log also publishes the state, which would show no fault while it has no links.
   let log = logLine;
   let checkpoints: CheckpointKeeper | undefined;
-  if (state !== undefined) {
+  // A dry run delivers nothing, and must not leave a job that looks done.
+  if (state !== undefined && settings.dryRun) log('a dry run neither reads nor writes the checkpoint');
+  else if (state !== undefined) {
     const { keepCheckpoints } = await import('../storage/checkpoints.ts');
     const { agent } = device;
     checkpoints = await keepCheckpoints({

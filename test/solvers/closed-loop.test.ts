@@ -192,6 +192,10 @@ test('the loop goes on without a node that held only a target', async () => {
 
 test.each([
   [{ loop: { node: 2, every: 1, safe: [0, 0] } }, 'problem.loop.safe: expected 1 item, one for each input'],
+  [
+    { constraints: [{ kind: 'box', upper: 2.5 }], loop: { node: 2, every: 1, safe: 7 } },
+    "outside the input's box",
+  ],
   [{ inputLimit: 1, loop: { node: 2, every: 1, safe: 2 } }, 'beyond the inputLimit of 1'],
   [{ loop: { node: 2, every: 1, within: 2, safe: 0 } }, 'before the next measurement'],
   [{ loop: { node: 2, every: 1, safe: 0, columns: { s3: { pin: 'A0' } } } }, 'no column "s3"'],

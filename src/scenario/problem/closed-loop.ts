@@ -34,7 +34,11 @@ function readingsOf(
 }
 
 /** The bounds that `inputLimit` and the boxes put on one input of the first step. */
-function signalOf({ inputLimit = Infinity, constraints }: Control, fallback: number, input: number): Signal {
+function signalOf(
+  { inputLimit = Infinity, constraints }: Control,
+  fallback: number,
+  input: number,
+): Signal & { kind: 'input' } {
   let [lower, upper] = [-inputLimit, inputLimit];
   for (const entry of constraints) {
     if (entry.kind !== 'box') continue;
@@ -64,6 +68,13 @@ export function planLoop(
     throw here.at('within').error(`an answer must come before the next measurement, so at most ${every}.`);
   if (safe.some((input) => Math.abs(input) > inputLimit))
     throw here.at('safe').error(`this is beyond the inputLimit of ${inputLimit}.`);
+  for (const [input, value] of safe.entries()) {
+    const { lower, upper } = signalOf(control, 0, input);
+    if (value < lower || value > upper)
+      throw here
+        .at('safe')
+        .error(`${value} is outside the input's box. Give a value within it, or 0 for off.`);
+  }
   const isPrivate =
     revealed !== undefined || constraints.some(({ kind, nodes }) => nodes || kind === 'halfspaces');
   const largestOf = (rows: number[][]): number =>

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { folderWith, load } from '../../scenario/files.ts';
 import { listenTo, startAedes, startMosquitto } from '../../support/brokers.ts';
@@ -86,11 +86,12 @@ test('when measurements stop, the safe input follows; and the recording replays'
   expect(await startMotewise(['replay', record]).ended).toBe(0);
 });
 
-test('--dry-run prints each command, and sends none', async () => {
+test('--dry-run prints each command, and neither sends one nor saves a checkpoint', async () => {
   const { url } = await startAedes();
   const { messages, latest } = await listenTo(url, '#');
   const file = fileOf(tank([VALVE, { kind: 'digital', pin: 8, inverted: true }]));
-  const node = startMotewise(['node', file, '--id', 'a', '--mqtt', url, '--dry-run']);
+  const state = scratch()('state');
+  const node = startMotewise(['node', file, '--id', 'a', '--mqtt', url, '--state', state, '--dry-run']);
   node.child.stdin.write('{"level": 1}\n');
   await eventually(() =>
     expect(node.stdout).toContain('would publish valve/a/set {"flow":3}\nwould set pin 8 to 0\n'),
@@ -100,6 +101,7 @@ test('--dry-run prints each command, and sends none', async () => {
   await eventually(() => expect(latest['motewise/fleet/a/availability']).toBe('offline'));
   expect(node.stdout).toMatch(/would publish valve\/a\/set {"flow":-1}\nwould set pin 8 to 1\n$/);
   expect(messages.filter(({ topic }) => !topic.startsWith('motewise/'))).toEqual([]);
+  expect(existsSync(state)).toBe(false);
 });
 
 needs('socat')('an emulated Arduino in the loop brings a tank to its level, and is left safe', async () => {
