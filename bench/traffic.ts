@@ -28,6 +28,10 @@ const ROUGH_TARGETS = {
   'air-lora': 600,
 };
 
+/** Targets in frames, for following live rows. A run is days long, so these take fewer seeds. */
+const FOLLOWING_TARGETS = { 'follow-intel': 62_000, 'follow-multihop': 6000 };
+const FOLLOWING_SEEDS = 5;
+
 function medianOverSeeds(draw: (seed: number) => number): number {
   return Array.from({ length: SEEDS }, (_, i) => draw(i + 1)).sort((a, b) => a - b)[SEEDS >> 1];
 }
@@ -45,6 +49,14 @@ async function measureSolve(name: string, file: string, reference: number[] = []
       target: { atMost: reference[2 + i] },
     }),
   }));
+}
+
+async function measureFollowing(name: string, atMost: number): Promise<Figure> {
+  const scenario = await loadScenario(`${ROUGH_CASES}/${name}.yaml`);
+  const results = Array.from({ length: FOLLOWING_SEEDS }, (_, i) => simulate(scenario, { seed: i + 1 }));
+  const { frames, shipping } = results.sort((a, b) => a.frames - b.frames)[FOLLOWING_SEEDS >> 1];
+  const baseline = shipping && { name: 'shipping every row', value: shipping.frames };
+  return { name, value: frames, unit: 'frames', baseline, target: { atMost } };
 }
 
 async function measureSettled(drop: number): Promise<Figure[]> {
@@ -86,6 +98,9 @@ export async function measure(): Promise<Figure[]> {
   for (const [name, atMost] of existsSync(ROUGH_CASES) ? Object.entries(ROUGH_TARGETS) : []) {
     const [frames] = await measureSolve(name, `${ROUGH_CASES}/${name}.yaml`);
     figures.push({ ...frames, target: { atMost } });
+  }
+  for (const [name, atMost] of existsSync(ROUGH_CASES) ? Object.entries(FOLLOWING_TARGETS) : []) {
+    figures.push(await measureFollowing(name, atMost));
   }
   return [...figures, ...(await measureSettled(0)), ...(await measureSettled(0.3))];
 }

@@ -136,7 +136,7 @@ inBrowser('an interval is drawn where it lies against 0', async () => {
 });
 
 inBrowser('a comparison names the thriftiest solver, and has a band over the seeds for each', async () => {
-  const file = levelFleet({ a: [1], b: [2], c: [3], d: [10] }, { drop: 0.2 });
+  const file = levelFleet({ a: [1], b: [2], c: [3], d: [10] }, { drop: 0.2 }, { stop: { tolerance: 0.05 } });
   const { url, verdict, charts } = await report(file, 'compare', '--solvers', 'grp,newton', '--runs', '5');
   expect(verdict.headline).toBe('newton converged with the fewest frames');
   const [grp, newton] = charts[1].lines;

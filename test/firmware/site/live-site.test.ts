@@ -99,7 +99,8 @@ test('live prices hold a job back, but not at a node that trusts no date, which 
   );
   const [dated, undated] = [start('a', '--trust-date', 'yes'), start('b', '--trust-date', 'no')];
   await eventually(() => expect(rateOf(undated)).toBeGreaterThan(5));
-  expect(dated.state().share.amountLeft).toBeCloseTo(10, 4);
+  // It may draw for the moment between its job and its prices.
+  expect(dated.state().share.amountLeft).toBeGreaterThan(9.99);
   expect(rateOf(dated)).toBeLessThan(0.01);
   expect(undated.state().faults.join()).toContain(
     'the date is not trusted, so this node plans without prices',
