@@ -89,9 +89,11 @@ test.each(Object.entries(examples))(
       const overrides = solver.startsWith('d') ? { solver: { step: 1e-7 } } : {};
       const { plans } = await loadScenario(`examples/${name}/fleet.yaml`, { solver, overrides });
       const bundle = new Function(`${nodeScript(plans[0])} return motewise`)();
-      const expected = runFleet(Mote, plans, 3000);
+      // A tree solver has no answer until its tree has settled.
+      const untilMs = ['auto', 'lbfgs', 'epoch'].includes(solver) ? 15_000 : 3000;
+      const expected = runFleet(Mote, plans, untilMs);
       expect(expected[0].x.some(Boolean)).toBe(true);
-      expect(runFleet(bundle.Mote, plans, 3000)).toEqual(expected);
+      expect(runFleet(bundle.Mote, plans, untilMs)).toEqual(expected);
     }
   },
 );
