@@ -11,6 +11,6 @@ export const weighted: Family = {
     size.variables = Math.min(size.variables, 10);
     const fit = drawFit(dice, size.variables);
     const rows = drawRows(dice, size, fit).map((row) => ({ ...row, weight: dice.pick([0, 1, 1, 2, 3, 7]) }));
-    return treeTrial(dice, size, fitProblem(fit, deal(dice, rows, size.nodes), { isHarsh: false }));
+    return treeTrial(dice, size, fitProblem(fit, deal(dice, rows, size.nodes), { isHarsh: false, unit: 1 }));
   },
 };

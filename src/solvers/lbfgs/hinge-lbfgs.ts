@@ -4,6 +4,8 @@ import type { Payload } from '../../runtime/wire/message.ts';
 import { QuasiNewton } from './quasi-newton.ts';
 
 const SMOOTHING_MIN = 1e-11;
+/** The dual value is a difference, and is a lower bound only less this share of its terms. */
+const DUAL_ROUNDING = 64 * Number.EPSILON;
 
 /** `lbfgs` on a hinge, smoothed less and less as in chapter 8 of Lee's thesis. The duality gap proves the answer. */
 export class HingeLbfgs extends QuasiNewton {
@@ -18,7 +20,7 @@ export class HingeLbfgs extends QuasiNewton {
   }
 
   protected judge(request: Payload, isSpent: boolean): Verdict | undefined {
-    const dual = this.primal - this.gradientGap - this.smoothingGap;
+    const dual = this.primal * (1 - DUAL_ROUNDING) - this.gradientGap - this.smoothingGap;
     if (dual > this.bestDual) this.bestDual = dual;
     if (this.primal < this.bestPrimal) {
       this.bestPrimal = this.primal;

@@ -36,9 +36,13 @@ export class LbfgsMemory {
   }
 
   clear(): void {
+    this.dropPairs();
+    this.flattest = Infinity;
+  }
+
+  dropPairs(): void {
     this.count = 0;
     this.gain = 1;
-    this.flattest = Infinity;
   }
 
   /** Learns from the move between two points. Returns false if the gradient hardly changed on the way. */

@@ -1,4 +1,4 @@
-import { addScaled, isWithin, largest, norm, type Vector } from '../../math/vector.ts';
+import { addScaled, dot, isWithin, largest, norm, type Vector } from '../../math/vector.ts';
 import { LOSSES } from '../../problems/losses/by-name.ts';
 import { ESTIMATE_MAX, NAMED_MAX } from '../../runtime/status.ts';
 import type { Verdict } from '../../runtime/tree/tree-rule.ts';
@@ -19,9 +19,13 @@ const FIRST_PUSH = 1e-3;
 const PUSHES_MAX = 5;
 /** The gap between two answers is one draw of their error, which may be this many times more. */
 const GAP_MARGIN = 10;
+/** Once rounding has won, it tends to move both answers alike, and their gap understates the error further. */
+const SPENT_MARGIN = 5;
 /** Columns that cancel to this share of their size depend on each other, as far as doubles can tell. */
 const DEPENDENT_BELOW = 1e-14;
 const LEVEL_SHARE = 0.1;
+/** A change of this share of the way out is no rounding. */
+const SEEN_SHARE = 1e-6;
 /** An answer whose scores are below this share of the residuals is what rounding has left of 0. */
 const NEGLIGIBLE = 1e-13;
 /** A logistic loss whose curvature has fallen this far below its bound may be flattening without end. */
@@ -40,6 +44,8 @@ const POLISH = 2;
 const MEASURE = 3;
 /** x did not return: far out along the gap, to see whether the cost is level there. */
 const FAR_OUT = 4;
+/** It was: as far the other way, since a loss that flattens out is level on one side only. */
+const FAR_BACK = 5;
 
 /** `lbfgs` on a smooth cost: when its answer is right, and how many digits of it if that cannot be shown. */
 class SmoothLbfgs extends QuasiNewton {
@@ -66,6 +72,7 @@ class SmoothLbfgs extends QuasiNewton {
   protected judge(request: Payload, isSpent: boolean): Verdict | undefined {
     const { stage, x } = this;
     if (stage === FAR_OUT) return this.judgeFarOut(request, isSpent);
+    if (stage === FAR_BACK) return this.judgeFarBack(request);
     if (!isWithin(x, ESTIMATE_MAX)) return this.end(request, this.fit ? 'diverged' : 'unbounded', x);
     if (this.separates()) return this.end(request, 'unbounded', x);
     if (this.sizeAtFirstBend === 0 && this.memory.count > 0) this.sizeAtFirstBend = largest(x);
@@ -76,7 +83,7 @@ class SmoothLbfgs extends QuasiNewton {
   }
 
   protected abandon(request: Payload): Verdict {
-    if (this.stage !== FAR_OUT) this.keepIfBetter();
+    if (this.stage < FAR_OUT) this.keepIfBetter();
     return this.fallShort(request, Infinity);
   }
 
@@ -116,12 +123,15 @@ class SmoothLbfgs extends QuasiNewton {
       this.firstError = isBetter ? 0 : Math.max(error, Number.EPSILON);
       return this.push(request, MEASURE);
     }
-    if (error < Infinity || !this.fit || this.l2 > 0 || isBetter) return this.fallShort(request, error);
+    if (error < Infinity || !this.fit || this.l2 > 0 || isBetter)
+      return this.fallShort(request, SPENT_MARGIN * error);
     const { scales, x, best, direction: gap } = this;
     const residuals = Math.max(Math.sqrt(2 * this.bestValue), AIM_MAX * scales.scoreLength(best));
     this.farLength = residuals / DEPENDENT_BELOW;
+    // Where labels can be separated, the level side is the one towards which the answer has already gone.
+    const side = dot(gap, best) < 0 ? -1 : 1;
     x.set(best);
-    addScaled(x, this.farLength / scales.scoreLength(gap), gap);
+    addScaled(x, (side * this.farLength) / scales.scoreLength(gap), gap);
     // Steps that were learnt from rounding would wander along the very direction under test.
     this.memory.clear();
     this.stage = FAR_OUT;
@@ -137,9 +147,24 @@ class SmoothLbfgs extends QuasiNewton {
     const isLevel = this.value <= this.bestValue + (LEVEL_SHARE * DEPENDENT_BELOW * farLength) ** 2 / 2;
     if (!isStillOut || (isSpent && !isLevel)) return this.fallShort(request, Infinity);
     if (!isLevel) return this.step(request);
+    if (this.fit?.kind.separatedBelow === undefined) return this.endLevel(request);
+    addScaled(this.x, -2, gap);
+    this.stage = FAR_BACK;
+    return this.restart(request);
+  }
+
+  private judgeFarBack(request: Payload): Verdict {
+    const hasRisen = this.value - this.bestValue > SEEN_SHARE * this.farLength;
+    return hasRisen ? this.end(request, 'unbounded', this.best) : this.endLevel(request);
+  }
+
+  /** Names the variables that the level direction moves. */
+  private endLevel(request: Payload): Verdict {
+    const { scales, farLength } = this;
+    const gap = this.gap();
     const verdict = this.end(request, 'converged', this.best);
     for (let j = 0; j < gap.length && request.length < gap.length + NAMED_MAX; j++) {
-      if (Math.abs(gap[j]) * Math.sqrt(scales.squares[j]) > 1e-6 * farLength)
+      if (Math.abs(gap[j]) * Math.sqrt(scales.squares[j]) > SEEN_SHARE * farLength)
         request.values[request.length++] = j;
     }
     return verdict;

@@ -17,6 +17,8 @@ const IDLE_STEPS_MIN = 10;
 const IDLE_STEPS_MAX = 100;
 /** A step that has grown this much with no curvature in sight is on its way, however little the value shows it. */
 const STRIDING = 1000;
+/** Steps in a row that gain, but are cut short and teach nothing. Then the memory is of another piece of the cost. */
+const CREEPING_STEPS_MAX = 10;
 
 // What the request asks for, in the order of a solve.
 const SQUARES = 0;
@@ -50,6 +52,7 @@ export abstract class QuasiNewton extends GradientSums {
   private leastPull = 0;
   private leastValue = 0;
   private idleSteps = 0;
+  private creepingSteps = 0;
 
   constructor(
     arena: Arena,
@@ -158,6 +161,7 @@ export abstract class QuasiNewton extends GradientSums {
     else if (this.phase === WARM_START) return this.restart(request);
     this.stretch = 1;
     this.idleSteps = 0;
+    this.creepingSteps = 0;
     this.leastPull = Infinity;
     this.leastValue = this.value;
     return this.judge(request, false);
@@ -177,6 +181,8 @@ export abstract class QuasiNewton extends GradientSums {
     const pull = this.scales.gradientSquares(this.gradient);
     const hasFallen = this.value < this.leastValue - 1e-13 * Math.abs(this.value);
     this.idleSteps = hasFallen || pull < this.leastPull || this.stretch >= STRIDING ? 0 : this.idleSteps + 1;
+    this.creepingSteps = hasFallen && !hasLearnt && search.refusals > 0 ? this.creepingSteps + 1 : 0;
+    if (this.creepingSteps === CREEPING_STEPS_MAX) this.memory.dropPairs();
     this.leastPull = Math.min(this.leastPull, pull);
     this.leastValue = Math.min(this.leastValue, this.value);
     return this.judge(request, this.idleSteps > Math.min(IDLE_STEPS_MIN + x.length, IDLE_STEPS_MAX));

@@ -24,7 +24,7 @@ export interface Traits {
   readonly isFactored: boolean;
   /** A penalty proves that the curvature has full rank. */
   readonly isRegularised: boolean;
-  /** The loss has no minimum, and no constraint could give it one. */
+  /** The loss has no minimum, and neither a constraint nor a ridge on every variable could give it one. */
   readonly canSeparate: boolean;
   /** No norm of the rows' slopes is larger, however far an outlier lies. */
   readonly slopeNormMax: number;
@@ -36,17 +36,18 @@ export function traitsOf({ cost, dimension, constrained }: ProblemPlan): Traits 
   const plan = cost.kind === 'fit' ? cost : undefined;
   const fit = plan && LOSSES[plan.loss];
   const l2 = plan?.l2 ?? 0;
+  const penalised = plan?.intercept && !fit?.needsRidge ? dimension - 1 : dimension;
   return {
     fit,
     hasIntercept: plan?.intercept === true && !plan.hasOffsets,
     l2,
     isRidgeWhole: plan?.isRidgeWhole === true,
-    penalised: plan?.intercept && !fit?.needsRidge ? dimension - 1 : dimension,
+    penalised,
     hasRows: cost.kind === 'fit' || cost.kind === 'locate',
     countsLabels: fit?.target === 'label' && !plan?.isWeighted,
     isFactored: cost.kind === 'fit' || cost.kind === 'control',
     isRegularised: l2 > 0 || (cost.kind === 'control' && cost.quadraticEffort > 0),
-    canSeparate: fit?.separatedBelow !== undefined && !constrained,
+    canSeparate: fit?.separatedBelow !== undefined && !constrained && (l2 === 0 || penalised < dimension),
     slopeNormMax:
       plan && !plan.isWeighted && fit?.parameter === 'delta' ? Math.sqrt(ROWS_MAX) * plan.delta : Infinity,
     isOpaque: cost.kind === 'custom',

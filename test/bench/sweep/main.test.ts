@@ -26,6 +26,16 @@ test.each([
   expect((await runTrial(seed, scratch()('.'), 'ridge')).failure).toBeUndefined();
 });
 
+test.each([
+  [2223, 'counts', 'counts of 0 whose ridge gives them an optimum'],
+  [10_219, 'separable', 'a step that leaps to where the logistic loss is level'],
+  [11_802, 'raw-columns', 'a hinge whose least cost is below the rounding of its first'],
+  [22_748, 'separable', 'a memory of another piece of the cost'],
+  [23_233, 'raw-columns', 'rounding that moves two answers alike'],
+])('seed %d of %s passes: %s', async (seed, family) => {
+  expect((await runTrial(seed, scratch()('.'), family)).failure).toBeUndefined();
+});
+
 test('the three hundred draw every family, solver, loss, constraint and fault', () => {
   const trials = Array.from({ length: SEEDS }, (_, i) => drawTrial(i + 1));
   expect(new Set(trials.map(({ family }) => family)).size).toBe(FAMILIES.length);
