@@ -59,16 +59,17 @@ export class Auditor {
     if (limited && !this.trial.selfJudging && parts.every((nodes) => this.hasArrived(nodes, result))) return;
     if (limited && !problem.isHarsh) throw new Breach(`${ended}, and the fleet had not settled`);
     if (limited && result.status === 'budget' && !result.digits) return;
+    // Gossiping nodes cannot tell that the fleet has no row, so the judge ends the run for them.
+    if (!this.trial.selfJudging && problem.hasRows?.(parts.flat()) === false) {
+      if (result.status === 'budget') return;
+      throw new Breach(`${ended}, but there is no row`);
+    }
     if ((parts.length !== 1) !== (result.status === 'partitioned')) {
       throw new Breach(`${ended}, but the fleet is in ${parts.length} parts`);
     }
     if (limited && parts.length > 1) return;
     for (const nodes of parts) {
-      // Gossiping nodes cannot tell that the fleet has no row, so the judge ends the run for them.
-      if (!this.trial.selfJudging && problem.hasRows?.(nodes) === false) {
-        if (result.status === 'budget' || parts.length > 1) continue;
-        throw new Breach(`${ended}, but there is no row`);
-      }
+      if (!this.trial.selfJudging && problem.hasRows?.(nodes) === false) continue;
       const reference = this.referenceOf(nodes);
       for (const node of nodes) {
         const own = this.lastClaims[node];

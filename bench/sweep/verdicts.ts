@@ -1,5 +1,5 @@
 import { minimise, type Optimum, type Programme, type Solution, violationAt } from './oracle/minimise.ts';
-import { double, length, minus, reals, zeros } from './oracle/real.ts';
+import { double, length, minus, real, reals, zeros } from './oracle/real.ts';
 import type { Trial } from './trial.ts';
 
 /** A tree solver's tolerance bounds an estimate of its error, so the true error may be this many times more. */
@@ -110,13 +110,15 @@ export class Reference {
     const [point, least] = [reals(x), costAt(optimum.x)];
     // A perfect fit costs 0, and an error of `allowed` in it costs about allowed² of the cost at the origin.
     const floor = programme.trueCost ? 0 : allowed * Math.abs(double(costAt(zeros(x.length)) - least));
-    // Under a large offset, the last digits of the largest entry cost more than that.
+    // Under a large offset, the last digits of the largest entry cost more than that, and so can any entry's last bit.
     const entries = optimum.x.map(double);
     const largest = Math.max(...entries.map(Math.abs));
-    const nudged = reals(
-      entries.map((entry) => (Math.abs(entry) === largest ? entry * (1 + LAST_DIGITS) : entry)),
+    const rounding = Math.max(
+      ...entries.map((entry, j) => {
+        const nudged = entry * (1 + (Math.abs(entry) === largest ? LAST_DIGITS : Number.EPSILON));
+        return Math.abs(double(costAt(optimum.x.with(j, real(nudged))) - least));
+      }),
     );
-    const rounding = Math.abs(double(costAt(nudged) - least));
     const gap =
       (double(costAt(point) - least) - rounding) /
       (Math.max(Math.abs(double(least)), floor) || Number.MIN_VALUE);
