@@ -1,39 +1,22 @@
-import { distance, isWithin, norm, type Vector } from '../math/vector.ts';
-import { addDigests, memberDigestOf } from '../runtime/status.ts';
-import { partsOf } from '../scenario/network/parts.ts';
+import type { Vector } from '../math/vector.ts';
 import type { NetworkEvent, Scenario } from '../scenario/scenario.ts';
 import { runsOnTree } from '../solvers/names.ts';
-import { meanOf, sizeOf, spreadAround } from './estimates.ts';
+import { meanOf, spreadAround } from './estimates.ts';
 import { explain, type Findings, warningsOf } from './explain.ts';
 import { withFit } from './fit/findings.ts';
 import { limitReached, totalsOf } from './limits.ts';
 import { ArcTable } from './network/arc-table.ts';
+import { type Partition, partitionOf } from './network/partition.ts';
 import { shippingOf } from './network/shipping.ts';
 import type { NodeView } from './node-view.ts';
+import { Divergence } from './optimum/divergence.ts';
 import { FleetData } from './optimum/fleet-data.ts';
-import { errorAmongOptima } from './optimum/optimality.ts';
+import { FleetError } from './optimum/fleet-error.ts';
 import type { FleetStatus, Result } from './result.ts';
 import { scoreOn } from './score.ts';
 import { shareResult } from './share/share-result.ts';
 import { SiteModel } from './share/site-model.ts';
 import { Stay } from './stay.ts';
-
-/** A pass over every row is repeated only when the run is this much older. */
-const RECHECK_GROWTH = 1.02;
-/** An estimate this many times the problem's scale, and its optimum, has diverged. */
-const RUNAWAY = 1e12;
-
-/** Nodes that are up and can all reach each other. */
-interface Part {
-  nodes: number[];
-  memberDigest: number;
-}
-
-interface Partition {
-  up: number[];
-  parts: Part[];
-  partOf: Part[];
-}
 
 /** Decides when a run is over and what came of it, for the simulator and for `up`. No agent sees it. */
 export class Judge {
@@ -55,11 +38,8 @@ export class Judge {
   private arranged: Partition | undefined;
   /** The place in `up` of the node that last kept the run going. The next search starts there. */
   private holdout = 0;
-  /** No estimate with smaller entries than this has diverged. It is set only after the last event and row. */
-  private safeSize = Number.NaN;
-  private recheckAtMs = 0;
-  /** The error of the parts whose optimum is not unique, as last checked. */
-  private checkedError = 0;
+  private readonly error: FleetError;
+  private readonly divergence: Divergence;
   private readonly stay: Stay;
   private readonly tracked = { count: 0, sum: 0, worst: 0 };
 
@@ -77,6 +57,8 @@ export class Judge {
         scenario.plans.flatMap(({ share }) => share ?? []),
       );
     this.arcTable = new ArcTable(scenario.network);
+    this.error = new FleetError(scenario, this.fleetData, unseen);
+    this.divergence = new Divergence(this.fleetData, this.selfJudging);
     this.stay = new Stay(scenario);
     this.isUp = scenario.ids.map(() => true);
     this.rowsTaken = scenario.ids.map(() => 0);
@@ -142,19 +124,19 @@ export class Judge {
     if (!this.selfJudging && this.fleetData.lacksRows(up)) return 'budget';
     if (this.selfJudging) {
       if (!this.allHaveVerdicts(views)) return undefined;
-      if (this.divergedNodes(views).length > 0) return 'diverged';
+      if (this.divergence.among(this.up, views).length > 0) return 'diverged';
     } else {
-      if (this.anyHasDiverged(views)) return 'diverged';
+      if (this.divergence.isAmong(up, views)) return 'diverged';
       if (!this.hasStayed(now, views)) return undefined;
     }
     if (parts.length !== 1) return 'partitioned';
-    return this.selfJudging ? this.claimOf(views) : (this.flawOf(parts[0]) ?? 'converged');
+    return this.selfJudging ? this.claimOf(views) : (this.error.flawOf(parts[0]) ?? 'converged');
   }
 
   /** The status of a run that must stop now. */
   atLimit(now: number, views: readonly NodeView[]): FleetStatus {
-    this.recheckAtMs = 0;
-    if (this.divergedNodes(views).length > 0) return 'diverged';
+    this.error.forget();
+    if (this.divergence.among(this.up, views).length > 0) return 'diverged';
     if (this.eventsLeft > 0) return 'budget';
     return this.settled(now, views) ?? (this.partition.parts.length === 1 ? 'budget' : 'partitioned');
   }
@@ -178,7 +160,8 @@ export class Judge {
       ownEnd,
       digits,
       lacksRows: this.fleetData.lacksRows(this.up),
-      isPassing: !this.selfJudging && status === 'budget' && this.errorOf(now, views) <= 1,
+      isPassing:
+        !this.selfJudging && status === 'budget' && this.error.of(now, this.partition.parts, views) <= 1,
       named: this.namedBy(status, views),
       selfJudging: this.selfJudging,
       unseen: this.unseen,
@@ -224,32 +207,9 @@ export class Judge {
     return nodes.filter((node) => node !== this.unseen).map((node) => views[node].x);
   }
 
-  // Apart from `arrange`, whose closures would cost an allocation at every call.
   private get partition(): Partition {
-    this.arranged ??= this.arrange();
+    this.arranged ??= partitionOf(this.scenario, this.arcTable, this.isUp);
     return this.arranged;
-  }
-
-  private arrange(): Partition {
-    const { network, solver } = this.scenario;
-    const { arcTable } = this;
-    const up = this.isUp.flatMap((isUp, node) => (isUp ? [node] : []));
-    const dead = Math.max(network.corrupt, network.linkFailure, network.burst?.share ?? 0) >= 1;
-    const arcs = network.arcs.filter(
-      ({ from, to }) =>
-        !dead && arcTable.carries(from, to) && (solver === 'push' || arcTable.carries(to, from)),
-    );
-    const sets = partsOf(up, arcs);
-    // A whole fleet shares the array `up`, and with it the remembered optimum.
-    const parts = (sets.length === 1 ? [up] : sets).map((nodes) => ({
-      nodes,
-      memberDigest: nodes
-        .map((node) => memberDigestOf(this.scenario.plans[node].links.index))
-        .reduce((a, b) => addDigests(a, b)),
-    }));
-    const partOf = new Array<Part>(this.isUp.length);
-    for (const part of parts) for (const node of part.nodes) partOf[node] = part;
-    return { up, parts, partOf };
   }
 
   private allHaveVerdicts(views: readonly NodeView[]): boolean {
@@ -266,60 +226,8 @@ export class Judge {
   }
 
   private hasStayed(now: number, views: readonly NodeView[]): boolean {
-    const error = this.errorOf(now, views);
+    const error = this.error.of(now, this.partition.parts, views);
     return error === -Infinity || this.stay.note(now, error);
-  }
-
-  /**
-   * The worst error as a multiple of the tolerance, or the first found that is above 1. It is −∞ where
-   * no part has an optimum to wait for.
-   */
-  private errorOf(now: number, views: readonly NodeView[]): number {
-    const { fleetData, unseen } = this;
-    const { parts } = this.partition;
-    const { tolerance } = this.scenario.stop;
-    let worst = -Infinity;
-    let allUnique = true;
-    for (let p = 0; p < parts.length; p++) {
-      const { nodes } = parts[p];
-      // A node that has yet to speak holds nothing, even if the answer is the 0 at which it starts.
-      for (let i = 0; i < nodes.length && nodes.length > 1; i++) {
-        if (nodes[i] !== unseen && views[nodes[i]].frames === 0) return Infinity;
-      }
-      if (this.flawOf(parts[p])) continue;
-      if (tolerance === 0) return Infinity;
-      const { x, unique } = fleetData.optimumOf(nodes);
-      const allowed = tolerance * sizeOf(x, fleetData.scale);
-      allUnique &&= unique;
-      for (let i = 0; i < nodes.length && unique; i++) {
-        if (nodes[i] !== unseen) worst = Math.max(worst, distance(x, views[nodes[i]].x) / allowed);
-        if (worst > 1) return worst;
-      }
-    }
-    if (allUnique) return worst;
-    if (now >= this.recheckAtMs) this.recheck(now, views);
-    return Math.max(worst, this.checkedError);
-  }
-
-  private recheck(now: number, views: readonly NodeView[]): void {
-    const { fleetData, scenario } = this;
-    this.recheckAtMs = now * RECHECK_GROWTH;
-    this.checkedError = 0;
-    for (const part of this.partition.parts) {
-      const estimates = this.estimatesOf(part.nodes, views);
-      if (estimates.length === 0 || this.flawOf(part) || fleetData.optimumOf(part.nodes).unique) continue;
-      const error = errorAmongOptima(fleetData, part.nodes, estimates, scenario.stop.tolerance);
-      this.checkedError = Math.max(this.checkedError, error);
-    }
-  }
-
-  /** Why the part's problem has no answer, if it has none. */
-  private flawOf(part: Part): 'infeasible' | 'unbounded' | undefined {
-    const { cost, constrained } = this.scenario.plans[part.nodes[0]].problem;
-    // This spares a run with no tolerance the pooled solve, which on a large SVM outlasts the run.
-    if (!constrained && cost.kind === 'fit' && cost.l2 > 0 && !cost.intercept) return undefined;
-    const { status } = this.fleetData.optimumOf(part.nodes);
-    return status === 'infeasible' || status === 'unbounded' ? status : undefined;
   }
 
   /** The gravest thing that a node says of a finished solve. */
@@ -329,35 +237,8 @@ export class Judge {
     return (['infeasible', 'unbounded', 'budget'] as const).find((status) => said.has(status)) ?? 'converged';
   }
 
-  private divergedNodes(views: readonly NodeView[]): number[] {
-    return this.up.filter((node) => this.hasDiverged(views[node]));
-  }
-
-  // This runs every few frames. A closure, or a double that is passed to a call, would make garbage each time.
-  private anyHasDiverged(views: readonly NodeView[]): boolean {
-    const { up } = this;
-    for (let i = 0; i < up.length; i++) {
-      const view = views[up[i]];
-      const { x } = view;
-      let entry = 0;
-      while (entry < x.length && Math.abs(x[entry]) <= this.safeSize) entry++;
-      if (entry === x.length && view.status !== 'diverged') continue;
-      if (this.hasDiverged(view)) return true;
-      this.safeSize = Math.min(Number.MAX_VALUE, RUNAWAY * this.fleetData.scale);
-    }
-    return false;
-  }
-
-  private hasDiverged({ status, x }: NodeView): boolean {
-    if (status === 'diverged' || !isWithin(x, Number.MAX_VALUE)) return true;
-    // A tree solver's points may be of any size. The scale comes first, since it needs no pooled solve.
-    if (this.selfJudging || isWithin(x, RUNAWAY * this.fleetData.scale)) return false;
-    const size = Math.max(this.fleetData.scale, norm(this.fleetData.optimumOf(this.up).x));
-    return size > 0 && !isWithin(x, RUNAWAY * size);
-  }
-
   private namedBy(status: FleetStatus, views: readonly NodeView[]): number[] {
-    if (status === 'diverged') return this.divergedNodes(views);
+    if (status === 'diverged') return this.divergence.among(this.up, views);
     if (status !== 'converged' && status !== 'infeasible') return [];
     if (this.selfJudging) {
       const { named } = views[this.up.find((node) => node !== this.unseen) ?? 0];
