@@ -49,7 +49,7 @@ function nodePlanOf(
     links: { index, fleetSize: lease.fallbacks.length, neighbours, periodMs: PERIOD_MS, fingerprint: 0 },
     problem: { dimension: 1, cost: { kind: 'none' }, constraints: [], constrained: false },
     solver: { name: 'share', tolerance: 1e-2, batch: { start: 1, growth: 1, projection: 'last' } },
-    share: { lease, rows: [], sides: 2, unit: RATE_MAX, ...own },
+    share: { lease, rows: [], sides: 2, unit: RATE_MAX, grain: RATE_MAX, ...own },
   };
 }
 

@@ -36,6 +36,8 @@ export interface JobsPlan {
   /** The amount that a rate of 1 delivers in an hour. */
   perHour: number;
   slotMs: number;
+  /** A typical node's range of rates, in which the solver measures what is delivered. */
+  unit: number;
   /** The slots in each block of a plan. The last block has no end. */
   blockSlots: number[];
   tariff?: Tariff;
@@ -61,8 +63,10 @@ export interface SharePlan {
   sides: number;
   /** A typical node's range of rates times its scale, in which the solver measures the totals. */
   unit: number;
+  /** The smallest rate times its scale that the problem speaks of. A rate near 0 is judged against it. */
+  grain: number;
   jobs?: JobsPlan;
-  /** The rest is this node's own. `least` is 0 unless `lower` is. */
+  /** The rest is this node's own, with the range cut down to what the limits leave. `least` is 0 unless `lower` is. */
   lower: number;
   upper: number;
   least: number;

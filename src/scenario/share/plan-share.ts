@@ -10,6 +10,7 @@ import { planFeeds } from './feeds.ts';
 import { checkLimits, planLimits, planRows } from './limits.ts';
 import { NodeValues, type ShareSection } from './node-values.ts';
 import { type NodeRates, planRates } from './rates.ts';
+import { grainOf, neverRunWarnings, reachesOf, withinReach } from './reach.ts';
 import type { Visit } from './site.ts';
 import { dateText, Timetable } from './timetable.ts';
 
@@ -31,6 +32,11 @@ function blockSlotsOf(count: number, slotMs: number): number[] {
   let growth = 1;
   while (sum(grown(growth)) < wanted) growth *= 1.01;
   return grown(growth);
+}
+
+function meanRange(all: number[]): number {
+  const ranges = all.filter((range) => range > 0);
+  return ranges.reduce((sum, range) => sum + range / ranges.length, 0) || 1;
 }
 
 function refuseStrayKeys(share: ShareSection, place: Place, fleet: Fleet): void {
@@ -75,6 +81,10 @@ export function planShare(share: ShareSection, place: Place, fleet: Fleet): Flee
     fallbacks: rates.map(({ fallback }) => fallback),
   };
   checkLimits(lease, rates, place.at('limits'));
+  const reaches = reachesOf(lease, rates);
+  const usable = withinReach(lease, rates, reaches);
+  for (const warning of neverRunWarnings(rates, reaches, ids))
+    fleet.loading.warnings.push(place.at('rate', 'least').says(warning));
   const sides = rates.some(({ lower, fallback }) => fallback > lower) ? 2 : 1;
   const groups = lease.limits[0].weights.length;
   const blocks = Math.floor(LIMITS.shareTotals / (sides * groups));
@@ -95,16 +105,15 @@ export function planShare(share: ShareSection, place: Place, fleet: Fleet): Flee
   const jobs = share.jobs && {
     perHour: share.jobs.perHour,
     slotMs,
+    unit: meanRange(usable.map(({ lower, upper }) => upper - lower)),
     blockSlots: blockSlotsOf(blocks, slotMs),
   };
-  const ranges = rates
-    .map(({ lower, upper }, node) => (upper - lower) * lease.scales[node])
-    .filter((range) => range > 0);
   const common = {
     lease,
     rows: planRows(lease, sides),
     sides,
-    unit: ranges.reduce((sum, range) => sum + range / ranges.length, 0) || 1,
+    unit: meanRange(usable.map(({ lower, upper }, node) => (upper - lower) * lease.scales[node])),
+    grain: grainOf(lease, usable),
     ...(jobs && { jobs: { ...jobs, tariff } }),
   };
   const readyMs =
@@ -116,7 +125,7 @@ export function planShare(share: ShareSection, place: Place, fleet: Fleet): Flee
     costs: ids.map((): CostPlan => ({ kind: 'none' })),
     // Nodes that differed on any of this could pass a limit between them.
     agreed: [lease, sides, common.unit, jobs],
-    shares: rates.map(({ fallback: _, ...own }): SharePlan => ({ ...common, ...own })),
+    shares: usable.map(({ fallback: _, ...own }): SharePlan => ({ ...common, ...own })),
     signals: rates.map(({ fallback, least, upper }) => [{ kind: 'rate', fallback, least, upper }]),
     site: {
       feeds: planFeeds(share, place, fleet),

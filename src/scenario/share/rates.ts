@@ -6,7 +6,9 @@ import type { NodeValues, ShareSection } from './node-values.ts';
 const HOLD_S_MAX = 86_400;
 
 /** What one node can draw, and what that costs it. */
-export type NodeRates = Omit<SharePlan, 'lease' | 'rows' | 'sides' | 'unit' | 'jobs'> & { fallback: number };
+export type NodeRates = Omit<SharePlan, 'lease' | 'rows' | 'sides' | 'unit' | 'grain' | 'jobs'> & {
+  fallback: number;
+};
 
 export function planRates(share: ShareSection, values: NodeValues, ids: string[], place: Place): NodeRates[] {
   const { rate, cost } = share;

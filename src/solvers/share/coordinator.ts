@@ -1,4 +1,5 @@
 import type { Arena } from '../../math/arena.ts';
+import { rowBase } from '../../math/triangle.ts';
 import type { Vector } from '../../math/vector.ts';
 import type { SharePlan } from '../../runtime/lease/share-plan.ts';
 import type { Verdict } from '../../runtime/tree/tree-rule.ts';
@@ -11,10 +12,10 @@ import {
   BLOCKS,
   CHEAPEST_NEGATED,
   CORRECT,
-  COST,
   COST_LOW,
   COST_SPAN,
   DEAREST,
+  ERROR,
   FACTOR,
   GAP,
   HEAD_LENGTH,
@@ -29,6 +30,8 @@ import {
   REACH,
   RESIDUAL,
   SECOND_SLOT,
+  SLOPE,
+  SLOPE_NEGATED,
   START,
   START_LENGTH,
   SURVEY,
@@ -36,7 +39,9 @@ import {
   WEIGHT,
 } from './rounds.ts';
 
-const ITERATIONS_MAX = 60;
+/** An answer that is far smaller than the ranges takes about three more iterations for each power of ten. */
+const ITERATIONS_MAX = 150;
+const ITERATIONS_OF_JOBS_MAX = 60;
 /** The share of the way to the nearest bound that a step goes. */
 const TO_BOUNDARY = 0.99;
 /** With jobs, the μ at which the weakest aim is met to a few parts in a thousand of a rate. */
@@ -51,6 +56,8 @@ export class Coordinator {
   private readonly system: PriceSystem;
   private readonly y: Vector;
   private readonly dy: Vector;
+  /** How much each total falls for a unit of its own price. */
+  private readonly gives: Vector;
   private readonly price: Vector;
   private readonly dPrice: Vector;
   private phase = SURVEY;
@@ -58,6 +65,8 @@ export class Coordinator {
   private secondSlot = 0;
   private iterations = 0;
   private mu = 0;
+  /** The least marginal cost of a node, below which a price is too small to matter. */
+  private slope = 1;
   /** The inverse of how far the limits let the present step go. */
   private blocking = 0;
   private costLow = 0;
@@ -78,6 +87,7 @@ export class Coordinator {
     this.system = new PriceSystem(arena, totals, plan.sides, blocksMax);
     this.y = arena.floats(totals * blocksMax);
     this.dy = arena.floats(totals * blocksMax);
+    this.gives = arena.floats(totals * blocksMax);
     this.price = arena.floats(totals * blocksMax);
     this.dPrice = arena.floats(totals * blocksMax);
   }
@@ -114,6 +124,9 @@ export class Coordinator {
       values[PINNED] = this.pinned;
       values[IS_PINNED_ON] = this.isPinnedOn ? 1 : 0;
       request.length = START_LENGTH;
+    } else if (phase === FACTOR) {
+      values[SLOPE] = this.slope;
+      request.length++;
     } else if (phase === PREDICT || phase === CORRECT) {
       for (let i = 0; i < this.size; i++) values[request.length++] = this.dPrice[i];
     } else if (phase === FINISHED && !plan.jobs) {
@@ -182,8 +195,15 @@ export class Coordinator {
     const { rows, system, width } = this;
     const { values } = total;
     this.gather(this.y, total, 1, 0);
-    system.clear(rows.blocks);
-    rows.linearise(this.y, system.factors, this.phase === START);
+    const hasSlope = values[SLOPE_NEGATED] < 0 && values[SLOPE_NEGATED] > -Number.MAX_VALUE;
+    this.slope = hasSlope ? -values[SLOPE_NEGATED] : 1;
+    this.gives.fill(0);
+    for (let at = HEAD_LENGTH; at < total.length; at += partLength(this.phase, width)) {
+      for (let j = 0; j < width; j++)
+        this.gives[values[at] * width + j] = values[at + 1 + 2 * width + rowBase(width, j) + j];
+    }
+    system.clear(rows.blocks, this.gives);
+    rows.linearise(this.y, this.slope, system.factors, this.phase === START);
     const verdict = this.judge(values);
     if (verdict) return verdict;
     for (let at = HEAD_LENGTH; at < total.length; at += partLength(this.phase, width)) {
@@ -227,9 +247,18 @@ export class Coordinator {
     const isSolved = plan.jobs
       ? this.mu <= (this.costSpan > 0 ? MU_OF_PRICED_JOBS : MU_OF_JOBS) &&
         Math.max(rows.residual, residual / (1 + weight)) <= RESIDUAL_OF_JOBS
-      : gap + residual <= tolerance * Math.max(head[COST], 0.01) && rows.residual <= tolerance;
+      : this.errorOf(head) <= tolerance;
     if (isSolved) return 'converged';
-    return ++this.iterations > ITERATIONS_MAX ? 'budget' : undefined;
+    return ++this.iterations > (plan.jobs ? ITERATIONS_OF_JOBS_MAX : ITERATIONS_MAX) ? 'budget' : undefined;
+  }
+
+  /** The worst relative error in the conditions for an optimum. `dPrice` holds what the prices lack of the limits' own. */
+  private errorOf(head: Vector): number {
+    const { slope } = this;
+    let error = Math.max(head[ERROR], this.rows.errorAgainst(slope));
+    for (let i = 0; i < this.size; i++)
+      error = Math.max(error, Math.abs(this.dPrice[i]) / Math.max(Math.abs(this.price[i]), slope));
+    return error;
   }
 
   /** Sets `target` to a mix of the two vectors in each group's part. */

@@ -1,10 +1,11 @@
 import type { Arena } from '../../math/arena.ts';
 import type { Vector } from '../../math/vector.ts';
-import type { JobsPlan, Tariff } from '../../runtime/lease/share-plan.ts';
+import type { JobsPlan, SharePlan, Tariff } from '../../runtime/lease/share-plan.ts';
 
 export const HOUR_MS = 3_600_000;
-/** What the device could take in this long is not worth starting it for. */
+/** What the device could take in this long is not worth starting it for, if that is also this little of its last job. */
 const CRUMB_MS = 1000;
+const CRUMB_SHARE = 1e-3;
 /** A correction waits for the next plan, unless it is more than this share of a slot, or of a slot at full rate. */
 const MATERIAL_SLOTS = 0.25;
 
@@ -14,6 +15,8 @@ export class Job {
   left = 0;
   /** The most that this job has lacked, by which a shortfall is shared out. */
   whole = 0;
+  /** The highest rate that it has a use for, which would meet all of it in a small part of a slot. */
+  most: number;
   endsAt = 0;
   /** The job has opened, closed or changed since a plan last took note of it. */
   hasChanged = false;
@@ -29,8 +32,9 @@ export class Job {
   constructor(
     arena: Arena,
     readonly plan: JobsPlan,
-    private readonly upper: number,
+    private readonly own: Pick<SharePlan, 'lower' | 'least' | 'upper'>,
   ) {
+    this.most = own.upper;
     this.tariff = plan.tariff;
     this.hours = arena.floats(plan.blockSlots.length);
     this.prices = arena.floats(plan.blockSlots.length);
@@ -62,15 +66,18 @@ export class Job {
     const { perHour, slotMs } = this.plan;
     const left = amount / perHour;
     const isOpen = this.left > 0;
-    const crumb = isOpen ? 0 : (this.upper * CRUMB_MS) / HOUR_MS;
+    const crumb = isOpen ? 0 : Math.min((this.most * CRUMB_MS) / HOUR_MS, CRUMB_SHARE * this.whole);
     if (!(left > crumb && left < Infinity && remainingMs >= 1 && remainingMs < Infinity)) {
       this.close();
       return;
     }
     const endsAt = now + Math.floor(remainingMs);
+    const { lower, least, upper } = this.own;
+    const rush = (HOUR_MS * left) / (MATERIAL_SLOTS * Math.min(slotMs, remainingMs));
+    this.most = Math.min(upper, Math.max(isOpen ? this.most : 0, least, lower + rush));
     const changeMs = Math.max(
       Math.abs(endsAt - this.endsAt),
-      (HOUR_MS * Math.abs(left - this.left)) / this.upper,
+      (HOUR_MS * Math.abs(left - this.left)) / this.most,
     );
     this.hasChanged ||= !isOpen || changeMs > MATERIAL_SLOTS * slotMs;
     this.whole = Math.max(isOpen ? this.whole : 0, left);
@@ -137,7 +144,7 @@ export class Job {
     let hours = 0;
     for (let block = 1; block < blocks; block++)
       if (this.prices[block] < this.prices[0] - 1e-12) hours += this.hours[block];
-    return hours * this.upper >= this.left;
+    return hours * this.most >= this.left;
   }
 
   /** The first price also holds before its date. */

@@ -2,11 +2,13 @@ import type { Arena } from '../../math/arena.ts';
 import { foldRow } from '../../math/triangle.ts';
 import type { Vector } from '../../math/vector.ts';
 import type { SharePlan } from '../../runtime/lease/share-plan.ts';
-import { blockWeight } from './member.ts';
+import { barrierWeight } from './member.ts';
 import { FIRST_MU } from './rounds.ts';
 
-/** An equality is a row this stiff, as in the proximal method of multipliers, so that repeated ones do no harm. */
+/** An equality is a row this stiff for its size and price, as in the proximal method of multipliers, so that repeated ones do no harm. */
 const EQUALITY_STIFFNESS = 1e8;
+/** Where large terms cancel, rounding keeps a row from being judged against less than this share of them. */
+const CANCELLING_SHARE = 1e-4;
 /** ‖v‖ ≤ U is stated as √(‖v‖² + (κU)²) ≤ √(1 + κ²)·U, which is the same set, is smooth at 0, and is nearly linear afar. */
 const KAPPA = 0.5;
 const STRETCH = Math.sqrt(1 + KAPPA * KAPPA);
@@ -17,7 +19,7 @@ const STRETCH = Math.sqrt(1 + KAPPA * KAPPA);
  */
 export class LimitRows {
   blocks = 1;
-  /** After `linearise`: complementarity and its weights, the worst relative residual, and Σ z·g. */
+  /** After `linearise`: complementarity and its weights, the worst residual relative to its limit, and Σ z·g. */
   gap = 0;
   weight = 0;
   residual = 0;
@@ -35,6 +37,10 @@ export class LimitRows {
   private readonly ds: Vector;
   private readonly dz: Vector;
   private readonly aim: Vector;
+  private readonly weights: Vector;
+  /** What a row's errors are measured against, and for an equality how hard it pulls. */
+  private readonly sizes: Vector;
+  private readonly stiffnesses: Vector;
   private readonly scratch: Vector;
 
   constructor(
@@ -56,6 +62,9 @@ export class LimitRows {
     this.ds = vector();
     this.dz = vector();
     this.aim = vector();
+    this.weights = vector();
+    this.sizes = vector();
+    this.stiffnesses = vector();
     this.scratch = arena.floats(this.totals);
   }
 
@@ -64,26 +73,28 @@ export class LimitRows {
   }
 
   /** Evaluates the rows at the totals y, and folds each block's part of the Newton matrix into its factor. */
-  linearise(y: Vector, factors: Vector[], isFirst: boolean): void {
+  linearise(y: Vector, slopeMin: number, factors: Vector[], isFirst: boolean): void {
     const { plan, blocks, g, s, z } = this;
     this.gap = this.weight = this.residual = this.pressure = 0;
     for (let row = 0; row < plan.rows.length; row++) {
       const { limit, base, real, imaginary } = plan.rows[row];
       const unit = this.norms[row] * plan.unit;
       const bound = this.bounds[limit] / unit;
+      const size = Math.max(Math.abs(bound), plan.grain / plan.unit);
       for (let block = 0; block < blocks; block++) {
         const i = row * blocks + block;
         const a = base[0] / unit + this.sum(row, real, y, block);
         const b = imaginary ? base[1] / unit + this.sum(row, imaginary, y, block) : 0;
-        const soft = KAPPA * Math.max(bound, 1e-9);
+        const soft = KAPPA * Math.max(bound, 1e-9 * size);
         const length = Math.sqrt(a * a + b * b + soft * soft);
         g[i] = imaginary ? length - STRETCH * bound : a - bound;
         this.alongReal[i] = imaginary ? a / length : 1;
         this.alongImaginary[i] = b / length;
-        const weight = blockWeight(plan.jobs, block);
+        const weight = barrierWeight(plan.jobs, block, size);
+        this.weights[i] = weight;
         const isEqual = this.isEqual(row);
         if (isFirst) {
-          s[i] = isEqual ? 0 : Math.max(Math.abs(g[i]), 1);
+          s[i] = isEqual ? 0 : Math.max(Math.abs(g[i]), Math.min(size, 1));
           z[i] = isEqual ? 0 : (FIRST_MU * weight) / s[i];
         } else if (imaginary && g[i] < -0.5 * s[i] && g[i] > -2 * s[i]) {
           // A curved row leaves a residual after every step, which a slack that is far from 0 can take up.
@@ -93,8 +104,15 @@ export class LimitRows {
         this.gap += s[i] * z[i];
         this.weight += isEqual ? 0 : weight;
         this.pressure += z[i] * g[i];
-        this.residual = Math.max(this.residual, Math.abs(g[i] + s[i]) / (1 + Math.abs(bound)));
-        const stiffness = Math.sqrt(isEqual ? EQUALITY_STIFFNESS : z[i] / s[i]);
+        let terms = Math.abs(base[0]) / unit;
+        for (let t = 0; t < this.totals; t++)
+          terms += Math.abs(real[t] * y[t * blocks + block]) / this.norms[row];
+        this.sizes[i] = Math.max(size, CANCELLING_SHARE * terms);
+        this.residual = Math.max(this.residual, Math.abs(g[i] + s[i]) / this.sizes[i]);
+        this.stiffnesses[i] = isEqual
+          ? (EQUALITY_STIFFNESS * Math.max(Math.abs(z[i]), slopeMin)) / Math.max(this.sizes[i], terms)
+          : z[i] / s[i];
+        const stiffness = Math.sqrt(this.stiffnesses[i]);
         if (!imaginary) {
           this.fold(factors[block], row, stiffness, 0);
           continue;
@@ -109,6 +127,15 @@ export class LimitRows {
         this.fold(factors[block], row, -across * sine, across * cosine);
       }
     }
+  }
+
+  /** How far the worst row is from being either full or free, where a price of this size counts as 1. */
+  errorAgainst(price: number): number {
+    const { s, z, sizes } = this;
+    let error = this.residual;
+    for (let i = 0; i < this.plan.rows.length * this.blocks; i++)
+      error = Math.max(error, (s[i] * z[i]) / (sizes[i] * Math.max(z[i], price)));
+    return error;
   }
 
   /** Adds Σ z·∇g to `prices`: with the present z, or with the z that a step would give if the totals stayed. */
@@ -148,7 +175,7 @@ export class LimitRows {
   /** After the affine step: aims for this μ, less that step's second-order term. */
   aimFor(mu: number): void {
     for (let i = 0; i < this.plan.rows.length * this.blocks; i++) {
-      this.aim[i] = mu * blockWeight(this.plan.jobs, i % this.blocks) - this.ds[i] * this.dz[i];
+      this.aim[i] = mu * this.weights[i] - this.ds[i] * this.dz[i];
     }
   }
 
@@ -173,7 +200,7 @@ export class LimitRows {
 
   private nextZ(row: number, i: number, dg: number): number {
     const { g, s, z } = this;
-    if (this.isEqual(row)) return z[i] + EQUALITY_STIFFNESS * (g[i] + dg);
+    if (this.isEqual(row)) return z[i] + this.stiffnesses[i] * (g[i] + dg);
     return (this.aim[i] + z[i] * (g[i] + s[i] + dg)) / s[i];
   }
 

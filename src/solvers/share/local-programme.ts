@@ -1,9 +1,9 @@
 import type { Arena } from '../../math/arena.ts';
 import { rowBase } from '../../math/triangle.ts';
 import type { Vector } from '../../math/vector.ts';
-import { BLOCKING, COST, FIRST_MU, GAP, HEADROOM, RESIDUAL, WEIGHT } from './rounds.ts';
+import { BLOCKING, FIRST_MU, GAP, HEADROOM, RESIDUAL, WEIGHT } from './rounds.ts';
 
-/** A linear cost between its bounds answers prices ever more sharply, until rounding decides. This pull to the present x caps that. */
+/** A linear cost between its bounds answers prices ever more sharply, until rounding decides. This pull to the present x, as a share of the slope, caps that. */
 const PROXIMAL = 3e-7;
 
 /**
@@ -86,20 +86,21 @@ export class LocalProgramme {
   }
 
   /** Adds to the report's head, and to the part at `at`: the totals, their affine step at fixed prices, and −∂totals/∂prices. */
-  factor(report: Vector, at: number): void {
+  factor(report: Vector, at: number, slopeMin: number): void {
     const { x, size, gain, energy, give, weight, zLow, zHigh, linear, quadratic } = this;
     this.energyGive = 0;
     for (let j = 0; j <= size; j++) {
       give[j] = 0;
       if (weight[j] === 0) continue;
-      give[j] =
-        1 / (PROXIMAL * weight[j] * gain[j] + quadratic[j] + zLow[j] / x[j] + zHigh[j] / this.room[j]);
+      const pull =
+        PROXIMAL *
+        Math.max(Math.abs(linear[j]), gain[j] * Math.max(Math.abs(this.price[j]), slopeMin * weight[j]));
+      give[j] = 1 / (pull + quadratic[j] + zLow[j] / x[j] + zHigh[j] / this.room[j]);
       this.energyGive += energy[j] * energy[j] * give[j];
       const cost = (linear[j] + 0.5 * quadratic[j] * x[j]) * x[j];
       report[GAP] += zLow[j] * x[j] + zHigh[j] * this.room[j];
       report[WEIGHT] += 2 * weight[j];
       report[RESIDUAL] += Math.abs(this.slope(j) - zLow[j] + zHigh[j]);
-      report[COST] += Math.abs(cost);
       report[HEADROOM] += Math.max(0, linear[j] + 0.5 * quadratic[j]) - cost;
     }
     report[RESIDUAL] += Math.abs(this.unmet());
@@ -116,6 +117,27 @@ export class LocalProgramme {
       for (let k = j; k < size; k++) report[row + k] = -coupling * gain[k] * energy[k] * give[k];
       report[row + j] += gain[j] * gain[j] * give[j];
     }
+  }
+
+  /** The largest price that the node is charged for a unit of a total. */
+  get priceSize(): number {
+    let largest = 0;
+    for (let j = 0; j < this.size; j++)
+      if (this.weight[j] > 0) largest = Math.max(largest, Math.abs(this.price[j]));
+    return largest;
+  }
+
+  /** How far x is from the best answer to its prices, where a total of this size and a price of this size count as 1. */
+  errorAgainst(total: number, price: number): number {
+    const { x, zLow, zHigh } = this;
+    let error = 0;
+    for (let j = 0; j < this.size; j++) {
+      if (this.weight[j] === 0) continue;
+      const gap = (zLow[j] * x[j] + zHigh[j] * this.room[j]) / (2 * total);
+      const residual = Math.abs(this.slope(j) - zLow[j] + zHigh[j]) / this.gain[j];
+      error = Math.max(error, gap / price, residual / price);
+    }
+    return error;
   }
 
   /** Writes the totals' step at fixed prices, with the second-order correction: for a target μ of 0, and then of 1. */

@@ -12,6 +12,7 @@ import {
   COST_LOW,
   COST_SPAN,
   DEAREST,
+  ERROR,
   FACTOR,
   HEAD_LENGTH,
   IS_PINNED_ON,
@@ -23,6 +24,8 @@ import {
   partLength,
   REACH,
   SECOND_SLOT,
+  SLOPE,
+  SLOPE_NEGATED,
   START,
   SURVEY,
   UNDECIDED,
@@ -37,10 +40,12 @@ const THRIFT = 0.01;
 const HASTE = 1e-4;
 /** A rate within this share of 0 or of `least` is taken for that. */
 const UNDECIDED_BEYOND = 1e-5;
+/** A range or a limit below this share of a typical range counts as small. */
+const SMALL = 0.25;
 
-/** The length of a block in hours, as the barrier weighs it. */
-export function blockWeight(jobs: JobsPlan | undefined, block: number): number {
-  return jobs ? (jobs.blockSlots[block] * jobs.slotMs) / HOUR_MS : 1;
+/** With jobs, the barrier weighs a bound by its block's hours, and less if it is small, so that one μ suits them all. */
+export function barrierWeight(jobs: JobsPlan | undefined, block: number, size: number): number {
+  return jobs ? (Math.min(1, size / SMALL) * jobs.blockSlots[block] * jobs.slotMs) / HOUR_MS : 1;
 }
 
 /**
@@ -56,6 +61,8 @@ export class Member {
   private readonly base: Vector;
   private isSilent = true;
   private blocks = 1;
+  /** What a unit of cost counts for in this plan. */
+  private costWeight = 0;
   /** The bounds in this plan: those of the node, unless it has been pinned on or off. */
   private lower = 0;
   private upper = 0;
@@ -103,6 +110,7 @@ export class Member {
     }
     if (phase === START) this.start(request);
     values[UNDECIDED] = -1;
+    if (!this.job) values[SLOPE_NEGATED] = -Number.MAX_VALUE;
     if (this.isSilent) return;
     const { size } = programme;
     const prices = PRICES + this.group * size;
@@ -120,18 +128,37 @@ export class Member {
     }
     if (phase === FACTOR) programme.step(request[ARGUMENT]);
     for (let j = 0; j < size; j++) values[at + j] = this.base[j];
-    programme.factor(values, at);
-    const share = this.job || this.plan.least === 0 ? 0 : this.rate / this.plan.least;
+    const slopeMin = phase === FACTOR ? request[SLOPE] : 1;
+    programme.factor(values, at, slopeMin);
+    if (this.job) return;
+    this.judge(values, slopeMin);
+    const share = this.plan.least === 0 ? 0 : this.rate / this.plan.least;
     if (share > UNDECIDED_BEYOND && share < 1 - UNDECIDED_BEYOND) {
       values[UNDECIDED] = Math.floor(1000 * share) * NAMES + this.index;
     }
+  }
+
+  /** Each node is judged by its own rate and marginal cost, so that neither a wide range nor a large neighbour hides an error. */
+  private judge(report: Vector, slopeMin: number): void {
+    const { programme, plan, scale } = this;
+    const size = Math.max(Math.abs(this.rate), plan.grain / scale);
+    const total = (size * scale) / plan.unit;
+    // The rate is a sum, whose parts may be so much larger that it has few digits left.
+    let parts = (Math.abs(this.fallback) * scale) / plan.unit;
+    for (let j = 0; j < programme.size; j++) parts += this.base[j] + programme.gain[j] * programme.x[j];
+    report[ERROR] = (Number.EPSILON * parts) / total;
+    const slope = (this.costWeight * (Math.abs(plan.linear) + 2 * plan.quadratic * size)) / scale;
+    // A node without costs is judged by the least cost of the others.
+    const price = Math.max(slope || slopeMin, programme.priceSize);
+    report[ERROR] = Math.max(report[ERROR], programme.errorAgainst(total, price));
+    if (slope > 0) report[SLOPE_NEGATED] = -price;
   }
 
   private survey(now: number, report: Vector, request: Vector): void {
     const { job, plan } = this;
     const reach = job ? job.divide(now, request[ARGUMENT], request[SECOND_SLOT]) : 1;
     this.lower = plan.lower;
-    this.upper = plan.upper;
+    this.upper = job ? job.most : plan.upper;
     if (job) {
       this.left = job.left;
       this.hours.set(job.hours);
@@ -141,7 +168,7 @@ export class Member {
     report[DEAREST] = -Number.MAX_VALUE;
     report[CHEAPEST_NEGATED] = -Number.MAX_VALUE;
     for (let block = 0; block < reach; block++) {
-      report[DEAREST] = Math.max(report[DEAREST], this.marginalCost(block, plan.upper));
+      report[DEAREST] = Math.max(report[DEAREST], this.marginalCost(block, this.upper));
       report[CHEAPEST_NEGATED] = Math.max(report[CHEAPEST_NEGATED], -this.marginalCost(block, plan.lower));
     }
   }
@@ -152,7 +179,8 @@ export class Member {
 
   private start(request: Vector): void {
     const { programme, plan, job, fallback } = this;
-    const { unit, sides } = plan;
+    const { sides } = plan;
+    const { unit } = plan.jobs ?? plan;
     if (request[PINNED] === this.index) {
       this.lower = request[IS_PINNED_ON] ? plan.least : 0;
       this.upper = request[IS_PINNED_ON] ? plan.upper : 0;
@@ -162,6 +190,7 @@ export class Member {
     const costWeight = span > 0 ? (job ? THRIFT : 1) / span : 0;
     const haste = job ? (span > 0 ? HASTE : THRIFT) / this.hours.length : 0;
     this.blocks = blocks;
+    this.costWeight = costWeight;
     programme.size = sides * blocks;
     this.isSilent = true;
     for (let j = 0; j < programme.size; j++) {
@@ -174,12 +203,12 @@ export class Member {
       const marginal = this.marginalCost(block, fallback + sign * near) - request[COST_LOW];
       // The worth of a delivery goes on what is delivered, and not on the shortfall, so that the multipliers start near.
       const worth = costWeight * marginal + haste * block - (job ? 1 : 0);
-      this.base[j] = (this.scale * near) / unit;
-      programme.gain[j] = (this.scale * range) / unit;
+      this.base[j] = (this.scale * near) / plan.unit;
+      programme.gain[j] = (this.scale * range) / plan.unit;
       programme.linear[j] = (sign * worth * hours * range) / unit;
       programme.quadratic[j] = (2 * costWeight * plan.quadratic * hours * range * range) / unit;
       programme.energy[j] = job ? (sign * hours * range) / unit : 0;
-      programme.weight[j] = range > 0 ? blockWeight(plan.jobs, block) : 0;
+      programme.weight[j] = range > 0 ? barrierWeight(plan.jobs, block, range / unit) : 0;
       programme.x[j] = 0.5;
       this.isSilent &&= near === 0 && range === 0;
     }
@@ -191,24 +220,25 @@ export class Member {
   private stateDemand(): void {
     const { programme, plan, job } = this;
     const { size, energy, x } = programme;
+    const { unit } = plan.jobs ?? plan;
     let hours = 0;
     for (let block = 0; block < this.blocks; block++) hours += this.hours[block];
     const isOpen = job !== undefined && this.left > 0 && this.upper > this.lower && hours > 0;
     // The method needs room above what `lower` alone delivers.
-    const lacking = isOpen ? Math.max(this.left - this.lower * hours, 1e-6 * this.left) / plan.unit : 0;
+    const lacking = isOpen ? Math.max(this.left - this.lower * hours, 1e-6 * this.left) / unit : 0;
     const resting = Math.min(Math.max(this.fallback, this.lower), this.upper);
-    programme.demand = isOpen ? lacking - ((resting - this.lower) * hours) / plan.unit : 0;
+    programme.demand = isOpen ? lacking - ((resting - this.lower) * hours) / unit : 0;
     programme.gain[size] = 0;
     programme.linear[size] = 0;
     energy[size] = 2 * lacking;
     programme.quadratic[size] = isOpen
-      ? (EVENNESS * energy[size] ** 2 * plan.unit) / Math.max(job.whole, this.left)
+      ? (EVENNESS * energy[size] ** 2 * unit) / Math.max(job.whole, this.left)
       : 0;
     programme.weight[size] = isOpen ? Math.min(lacking, 1) : 0;
     x[size] = 0.25;
     if (!isOpen) return;
     // Start from a steady rate that meets half of the job.
-    const share = Math.min(0.5, (0.5 * lacking * plan.unit) / ((this.upper - this.lower) * hours));
+    const share = Math.min(0.5, (0.5 * lacking * unit) / ((this.upper - this.lower) * hours));
     for (let j = 0; j < size; j++) x[j] = j < this.blocks ? share : 1 - share;
   }
 }

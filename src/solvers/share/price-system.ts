@@ -2,7 +2,10 @@ import type { Arena } from '../../math/arena.ts';
 import { rowBase, triangleLength } from '../../math/triangle.ts';
 import type { Vector } from '../../math/vector.ts';
 
-/** The square root of a stiffness that every total gets, so that one which no limit speaks of leaves R regular. */
+/**
+ * The square root of a stiffness that every total gets, so that one which no limit speaks of leaves R regular. It is
+ * less where a total answers prices so sharply that it would feel this.
+ */
 const FLOOR = 1e-5;
 
 /**
@@ -33,13 +36,16 @@ export class PriceSystem {
     this.t = arena.floats(totals * blocksMax);
   }
 
-  clear(blocks: number): void {
+  /** `gives` is the diagonal of M. */
+  clear(blocks: number, gives: Vector): void {
     const { totals, matrix } = this;
     const size = totals * blocks;
     this.blocks = blocks;
     for (let block = 0; block < blocks; block++) {
       this.factors[block].fill(0);
-      for (let t = 0; t < totals; t++) this.factors[block][rowBase(totals, t) + t] = FLOOR;
+      for (let t = 0; t < totals; t++)
+        this.factors[block][rowBase(totals, t) + t] =
+          FLOOR / Math.sqrt(Math.max(1, gives[t * blocks + block]));
     }
     matrix.fill(0, 0, triangleLength(size));
     for (let i = 0; i < size; i++) matrix[rowBase(size, i) + i] = 1;

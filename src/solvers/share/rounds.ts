@@ -22,6 +22,8 @@ export const ARGUMENT = 2;
 export const PRICES = 3;
 /** For `SURVEY`, in their place: the number of the slot with which the second block starts. */
 export const SECOND_SLOT = 3;
+/** For `FACTOR`: the least marginal cost in the fleet, or 1 where that is not asked for. */
+export const SLOPE = 3;
 // And for `START`:
 export const COST_LOW = 3;
 export const COST_SPAN = 4;
@@ -39,15 +41,17 @@ export const BLOCKING = 0;
 /** Of the nodes between 0 and their `least`, the one nearest to it: thousandths of the way, times `NAMES`, plus its index. */
 export const UNDECIDED = 1;
 export const NAMES = 1 << 20;
+/** Without jobs: the worst error of a node, relative to its own rate and marginal cost; and the least such cost. */
+export const ERROR = 0;
+export const SLOPE_NEGATED = 2;
 const MAXIMA = 3;
 /** Complementarity, and the sum of its weights, whose ratio is μ. */
 export const GAP = 3;
 export const WEIGHT = 4;
 export const RESIDUAL = 5;
-/** The size of the cost, and how much it could be above its present value. */
-export const COST = 6;
-export const HEADROOM = 7;
-export const HEAD_LENGTH = 8;
+/** How much the cost could be above its present value. */
+export const HEADROOM = 6;
+export const HEAD_LENGTH = 7;
 
 /** μ at the start, in units in which rates and marginal costs are near 1. */
 export const FIRST_MU = 0.3;

@@ -47,6 +47,8 @@ export class SharePlanner implements Planner {
   private readonly coordinator: Coordinator;
   private readonly allotment: Allotment;
   private readonly groupCount: number;
+  /** The plan's grain, as a rate of this node. */
+  private readonly grain: number;
   private rate = 0;
   private wasOpen = false;
 
@@ -59,11 +61,12 @@ export class SharePlanner implements Planner {
     const { limits, fallbacks } = plan.lease;
     const width = plan.sides * (plan.jobs?.blockSlots.length ?? 1);
     this.groupCount = limits[0].weights.length;
+    this.grain = plan.grain / plan.lease.scales[index];
     this.requestLengthMax = START_LENGTH + Math.max(this.groupCount * width, limits.length);
     this.reportLengthMax = HEAD_LENGTH + this.groupCount * partLength(FACTOR, width);
     this.bid = arena.floats(BID_LENGTH);
     this.prices = arena.floats(limits.length);
-    this.job = plan.jobs && new Job(arena, plan.jobs, plan.upper);
+    this.job = plan.jobs && new Job(arena, plan.jobs, plan);
     this.member = new Member(arena, plan, index, this.job);
     this.coordinator = new Coordinator(arena, plan, tolerance);
     this.allotment = new Allotment(arena, plan);
@@ -89,9 +92,9 @@ export class SharePlanner implements Planner {
     this.rate = rate;
     if (!job) return;
     job.follow(now, rate);
+    this.bid[MOST] = job.left > 0 ? job.most : plan.lower;
     if (job.left > 0 === this.wasOpen) return;
     this.wasOpen = job.left > 0;
-    this.bid[MOST] = this.wasOpen ? plan.upper : plan.lower;
     // A plan takes some tens of rounds, and meanwhile a new job asks for the steady rate that would meet it.
     const steady = this.wasOpen && !job.canWait(now) ? Math.max(plan.least, this.steadyRate(now, job)) : 0;
     this.bidFor(now, job, steady);
@@ -117,8 +120,8 @@ export class SharePlanner implements Planner {
     }
     const { lower, upper, least } = plan;
     // An interior point stops just short of a limit of 12, and a device that takes whole numbers would be told 11.
-    const size = Math.max(Math.abs(lower), Math.abs(upper));
-    const round = size > 0 ? quantise(rate, size, Math.round) : 0;
+    const size = Math.max(Math.abs(rate), this.grain);
+    const round = quantise(rate, size, Math.round);
     const want =
       Math.abs(round - rate) <= ROUND_WITHIN * size ? Math.min(Math.max(round, lower), upper) : rate;
     this.bid[WANT] = want >= least || least === 0 ? want : want < least / 2 ? 0 : least;
@@ -148,7 +151,13 @@ export class SharePlanner implements Planner {
   }
 
   private bidFor(now: number, job: Job, rate: number): void {
-    const { lower, upper } = this.plan;
+    const { lower } = this.plan;
+    const upper = job.most;
+    if (job.left === 0) {
+      this.bid[WANT] = lower;
+      this.bid[URGENCY] = 0;
+      return;
+    }
     const snap = SNAP_SHARE * (upper - lower);
     const steady = this.steadyRate(now, job);
     // The last of a job may need less than the margin, and must still be asked for.
@@ -159,6 +168,6 @@ export class SharePlanner implements Planner {
         ? upper
         : quantise(Math.max(rate, snap), upper, Math.round);
     this.bid[WANT] = Math.min(Math.max(want, lower), this.bid[MOST]);
-    this.bid[URGENCY] = upper > 0 ? (steady / upper) * (this.rate > 0 ? RUNNING_BONUS : 1) : 0;
+    this.bid[URGENCY] = upper > 0 ? (steady / this.plan.upper) * (this.rate > 0 ? RUNNING_BONUS : 1) : 0;
   }
 }

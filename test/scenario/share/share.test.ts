@@ -117,3 +117,16 @@ test('warns of a job that even the upper rate cannot meet', async () => {
     expect.stringMatching(/1 of 2 jobs cannot be met.*node "2".*asks for 17.*can get 16\./),
   ]);
 });
+
+test('warns of a node whose least rate no limit leaves room for', async () => {
+  const table = { 'n.csv': 'least,fallback\n10,0\n6,6\n7,0\n' };
+  const rate = { upper: 10, least: 'least', fallback: 'fallback' };
+  const warningsAt = async (upper) =>
+    (await share({ data: 'n.csv', rate, limits: [{ name: 'main', upper }] }, table)).warnings;
+  expect(await warningsAt(15)).toEqual([
+    expect.stringMatching(
+      /rate\.least: 1 of 3 nodes can never run.*"main" leaves node "1" at most 9, .* is 10/,
+    ),
+  ]);
+  expect(await warningsAt(16)).toEqual([]);
+});
