@@ -29,6 +29,8 @@ export class Polyhedron {
   private readonly states: Uint8Array;
   private readonly active: Int32Array;
   private activeCount = 0;
+  /** What `settle` cannot remove of the rounding of the move from the start. */
+  private moveNoise = 0;
   private readonly rankMax: number;
   /** The active normals are Q T, with `basis` holding the orthonormal columns of Q one after another. */
   private readonly basis: Vector;
@@ -58,6 +60,7 @@ export class Polyhedron {
     this.multipliers.fill(0);
     this.states.fill(IDLE);
     this.activeCount = 0;
+    this.moveNoise = ROUNDING ** 2 * norm(point);
     return this.tighten(point);
   }
 
@@ -81,8 +84,15 @@ export class Polyhedron {
 
   /** Puts the point back on the active faces. A long move leaves them by its own rounding error. */
   settle(point: Vector): void {
-    for (let i = 0; i < this.activeCount; i++) this.inside[i] = this.violation(this.active[i], point);
+    const { dimension, active } = this;
+    let isCone = true;
+    for (let i = 0; i < this.activeCount; i++) {
+      this.inside[i] = this.violation(active[i], point);
+      isCone &&= this.faces[active[i] * (dimension + 1) + dimension] === 0;
+    }
     this.cancel(point);
+    // Faces through 0 have no scale of their own, so nothing but rounding can be left so near their apex.
+    if (isCone && norm(point) <= this.moveNoise) point.fill(0);
   }
 
   /** Turns a shift of the point that is projected into that of its projection, if rounding shifts the faces too. */
@@ -126,7 +136,7 @@ export class Polyhedron {
       solveUpper(this.triangle, this.rankMax, inside, this.activeCount);
       const room = this.activeCount < this.rankMax ? norm(outside) : 0;
       const excess = this.violation(face, point);
-      let noise = this.slacks[face] + ROUNDING * norm(point);
+      let noise = this.slacks[face] + ROUNDING * norm(point) + this.moveNoise;
       let step = room > DEPENDENT ? Math.max(0, excess) / (room * room) : Infinity;
       let blocking = -1;
       for (let i = 0; i < this.activeCount; i++) {

@@ -40,8 +40,15 @@ export const FAMILIES: Family[] = [
 
 const DRAWS = FAMILIES.flatMap((family) => new Array<Family>(family.weight).fill(family));
 
+/** The product leaves out a row that holds a logger's error code, and the oracle would not. */
+const ERROR_CODE = /,(-127|-196\.6|-999|-9999?\.9|-?[679]999|-?99999)[,\n]/;
+
 /** The family has dice of its own, so a seed and a family's name give the same trial when others are added. */
 export function drawTrial(seed: number, name?: string): Trial & { family: string } {
   const family = FAMILIES.find((each) => each.name === name) ?? new Dice(`family/${seed}`).pick(DRAWS);
-  return { ...family.draw(new Dice(`sweep/${seed}`)), family: family.name };
+  const dice = new Dice(`sweep/${seed}`);
+  let trial = family.draw(dice);
+  while (Object.values(trial.problem.tables ?? {}).some((text) => ERROR_CODE.test(text)))
+    trial = family.draw(dice);
+  return { ...trial, family: family.name };
 }

@@ -73,6 +73,13 @@ export class ColumnScales {
     return sum;
   }
 
+  /** The most that a column's sum of squares exceeds its curvature in the guess. */
+  offsetRatio(): number {
+    let ratio = 0;
+    for (let j = 0; j <= this.last; j++) ratio = Math.max(ratio, this.squares[j] / this.diagonal[j]);
+    return ratio;
+  }
+
   /** The length of x with each entry in units of the scores that it gives. */
   scoreLength(x: Vector): number {
     let sum = 0;

@@ -19,8 +19,6 @@ const FIRST_PUSH = 1e-3;
 const PUSHES_MAX = 5;
 /** The gap between two answers is one draw of their error, which may be this many times more. */
 const GAP_MARGIN = 10;
-/** Once rounding has won, it tends to move both answers alike, and their gap understates the error further. */
-const SPENT_MARGIN = 5;
 /** Columns that cancel to this share of their size depend on each other, as far as doubles can tell. */
 const DEPENDENT_BELOW = 1e-14;
 const LEVEL_SHARE = 0.1;
@@ -124,7 +122,7 @@ class SmoothLbfgs extends QuasiNewton {
       return this.push(request, MEASURE);
     }
     if (error < Infinity || !this.fit || this.l2 > 0 || isBetter)
-      return this.fallShort(request, SPENT_MARGIN * error);
+      return this.fallShort(request, Math.max(error, this.roundingFloor()));
     const { scales, x, best, direction: gap } = this;
     const residuals = Math.max(Math.sqrt(2 * this.bestValue), AIM_MAX * scales.scoreLength(best));
     this.farLength = residuals / DEPENDENT_BELOW;
@@ -144,7 +142,9 @@ class SmoothLbfgs extends QuasiNewton {
     const gap = this.gap();
     const isStillOut = Math.abs(scales.scoreLength(gap) / farLength - 1) < 1e-6;
     // A loss that grows more slowly than a square hides a slope, so only a small part of that rise may show.
-    const isLevel = this.value <= this.bestValue + (LEVEL_SHARE * DEPENDENT_BELOW * farLength) ** 2 / 2;
+    const residuals = DEPENDENT_BELOW * farLength;
+    const riseMax = Math.min((LEVEL_SHARE * residuals) ** 2 / 2, (this.delta || Infinity) * residuals);
+    const isLevel = this.value <= this.bestValue + riseMax;
     if (!isStillOut || (isSpent && !isLevel)) return this.fallShort(request, Infinity);
     if (!isLevel) return this.step(request);
     if (this.fit?.kind.separatedBelow === undefined) return this.endLevel(request);
@@ -237,6 +237,12 @@ class SmoothLbfgs extends QuasiNewton {
     scales.solve(direction);
     const left = scales.share(direction, this.x) / this.memory.flattest;
     return this.memory.count > 0 && ESTIMATE_MARGIN * left < Math.min(this.tolerance, AIM_MAX);
+  }
+
+  /** Rounding can move both answers alike, by up to this share, which their gap does not show. */
+  private roundingFloor(): number {
+    const curvatureMax = this.fit?.loss.curvatureMax ?? 0;
+    return Number.EPSILON * Math.sqrt((curvatureMax * this.scales.offsetRatio()) / this.memory.flattest);
   }
 
   private isNegligible(): boolean {

@@ -70,6 +70,12 @@ export abstract class QuasiNewton extends GradientSums {
     this.best = arena.floats(dimension);
   }
 
+  /** Huber's, which no row's slope exceeds; 0 under any other loss. */
+  protected get delta(): number {
+    const { cost } = this.plan;
+    return cost.kind === 'fit' && this.fit?.kind.parameter === 'delta' ? cost.delta : 0;
+  }
+
   /** Called at each new x, and again with `isSpent` if no step from it gains what doubles can hold. */
   protected abstract judge(request: Payload, isSpent: boolean): Verdict | undefined;
   /** Ends a solve that is out of rounds. */
@@ -130,7 +136,7 @@ export abstract class QuasiNewton extends GradientSums {
     if (!fit || fit.penalised === trial.length || trial.length === 1 || constrained)
       return this.warm(request);
     // An intercept past every target: the value at 0 bounds them.
-    const delta = cost.kind === 'fit' && fit.kind.parameter === 'delta' ? cost.delta : 0;
+    const { delta } = this;
     const past = delta > 0 ? this.value / delta + 2 * delta : Math.sqrt(2 * this.value);
     trial[trial.length - 1] = fit.kind.target === 'number' ? past || 1 : 1;
     return this.askFor(request, MEANS, trial);

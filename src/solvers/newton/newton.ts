@@ -216,6 +216,7 @@ export class Newton implements TreeRule {
     const isNewtons = sums.isQuadratic || sums.damping === 0 || phase === 'plateau';
     const decision = isNewtons ? decide(progress, this.tolerance) : 'continue';
     if (decision === 'unbounded') return this.end(request, decision);
+    if (decision === 'budget' && !progress.isTrusted) return this.giveUp(request);
     if (decision === 'converged' || decision === 'budget') {
       if (progress.isTrusted) base.set(sums.point);
       return decision === 'converged' ? this.conclude(request) : this.endShort(request, errorAfter(progress));
@@ -239,8 +240,7 @@ export class Newton implements TreeRule {
     const { progress, search } = this.stepper;
     // A step that rounding alone could explain is refused by chance.
     if (progress.step <= progress.noiseFloor || search.isExhausted) {
-      if (search.isExhausted && ++progress.stalls > FAILED_SEARCHES_MAX)
-        return this.endShort(request, Infinity);
+      if (search.isExhausted && ++progress.stalls > FAILED_SEARCHES_MAX) return this.giveUp(request);
       if (progress.canRefine) this.sums.isPrecise = true;
       return this.askAgain(request);
     }
@@ -325,6 +325,11 @@ export class Newton implements TreeRule {
     this.end(request, 'converged');
     this.ties.name(request);
     return 'converged';
+  }
+
+  /** The steps have led nowhere, which may be the fault of a warm start. */
+  private giveUp(request: Payload): Verdict | undefined {
+    return this.warmSteps >= 0 ? this.startCold(request) : this.endShort(request, Infinity);
   }
 
   /** Digits mean nothing where a direction is flat. */

@@ -31,6 +31,7 @@ export class Stepper {
   private readonly rounding: Rounding;
   /** The step pays off the violated cuts, at twice their multipliers: an exact penalty. */
   private violationPenalty = 0;
+  private isAnchoredAtBase = true;
 
   constructor(
     arena: Arena,
@@ -66,7 +67,8 @@ export class Stepper {
   get isRay(): boolean {
     const { qp, planes } = this;
     const isFlat = qp.isSloped && qp.flatDecrement >= (1 - 1e-9) * qp.decrement;
-    return isFlat && this.isSliding && (!planes || planes.pool.isOpenAlong(qp.step, qp.units));
+    const isDownhill = dot(qp.step, this.sums.gradient) < -qp.decrement / 2;
+    return isFlat && isDownhill && this.isSliding && (!planes || planes.pool.isOpenAlong(qp.step, qp.units));
   }
 
   restart(x: Vector): void {
@@ -91,7 +93,8 @@ export class Stepper {
   /** After `analyse`: finds the step, and puts the trial at its end. */
   solve(): QpOutcome {
     const { sums, qp, base, planes } = this;
-    if (!planes?.pool.hasNews || this.progress.step < 1e-6) qp.anchor.set(base.x);
+    this.isAnchoredAtBase = !planes?.pool.hasNews || this.progress.step < 1e-6;
+    if (this.isAnchoredAtBase) qp.anchor.set(base.x);
     const outcome = qp.solve(sums);
     if (outcome === 'infeasible') return outcome;
     this.violationPenalty = planes ? 2 * planes.violationCost(base.x) : 0;
@@ -117,6 +120,8 @@ export class Stepper {
     progress.isTrusted =
       outcome === 'solved' &&
       qp.decrement + progress.whitenedNoise ** 2 <= decrementMax &&
+      // A proximal term that pulls towards an earlier point can hold the step at 0 anywhere.
+      (this.isAnchoredAtBase || this.model.nullity === 0) &&
       // Where the cost may fall for ever, only a short step shows that it does not.
       !(traits.fit?.separatedBelow !== undefined && isLong) &&
       (!planes || progress.isZero || planes.pool.holds(sums.point.x, qp.units));

@@ -31,7 +31,12 @@ test.each([
   [10_219, 'separable', 'a step that leaps to where the logistic loss is level'],
   [11_802, 'raw-columns', 'a hinge whose least cost is below the rounding of its first'],
   [22_748, 'separable', 'a memory of another piece of the cost'],
-  [23_233, 'raw-columns', 'rounding that moves two answers alike'],
+  [43_596, 'degenerate', 'a proximal term that holds the step at 0'],
+  [45_189, 'raw-columns', "a slope that Huber's loss hides"],
+  [52_962, 'degenerate', 'an optimum at the apex of a cone'],
+  [54_896, 'counts', 'a warm start far up the exponential'],
+  [62_812, 'raw-columns', 'rounding that moves two answers alike'],
+  [69_763, 'degenerate', 'bounds that meet only to rounding'],
 ])('seed %d of %s passes: %s', async (seed, family) => {
   expect((await runTrial(seed, scratch()('.'), family)).failure).toBeUndefined();
 });
