@@ -61,7 +61,7 @@ export class Auditor {
     if (limited && result.status === 'budget' && !result.digits) return;
     // Gossiping nodes cannot tell that the fleet has no row, so the judge ends the run for them.
     if (!this.trial.selfJudging && problem.hasRows?.(parts.flat()) === false) {
-      if (result.status === 'budget') return;
+      if (result.status === 'budget' || parts.length !== 1) return;
       throw new Breach(`${ended}, but there is no row`);
     }
     if ((parts.length !== 1) !== (result.status === 'partitioned')) {

@@ -41,7 +41,8 @@ export function fitProblem(
       ),
     hasRows: (nodes) => nodes.some((node) => held[node].some(({ weight }) => weight !== 0)),
     isHarsh,
-    unit,
+    // Labels that balance give a lone intercept an optimum of 0.
+    unit: fit.features === 0 && LOSSES[loss].labelled ? 1 : unit,
   };
 }
 

@@ -160,7 +160,8 @@ export class Newton implements TreeRule {
     if (phase === 'tie') return isStopped ? this.seekTie(request) : this.endNaming(request);
     if (phase === 'ray') {
       const falls = sums.isQuadratic || (sums.isFinite && dot(stepper.qp.step, sums.gradient) < 0);
-      return falls && !isStopped ? this.end(request, 'unbounded') : this.askAgain(request);
+      if (!falls || isStopped) return this.askAgain(request);
+      return this.end(request, stepper.cutsConflict() ? 'infeasible' : 'unbounded');
     }
     if (phase === 'search' && !stepper.accepts()) return this.retreat(request);
     if (!sums.isFinite) return phase === 'warm' ? this.startCold(request) : this.startElsewhere(request);

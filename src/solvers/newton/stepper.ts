@@ -71,6 +71,12 @@ export class Stepper {
     return isFlat && isDownhill && this.isSliding && (!planes || planes.pool.isOpenAlong(qp.step, qp.units));
   }
 
+  /** Judged from 0, since far along a ray the rounding can hide a conflict. It overwrites the step and the trial. */
+  cutsConflict(): boolean {
+    const { qp, planes, sums } = this;
+    return planes !== undefined && !planes.restore(qp.step, sums.point.x.fill(0), qp.units);
+  }
+
   restart(x: Vector): void {
     const { base, qp } = this;
     for (let j = 0; j < base.x.length; j++) base.x[j] = x[j];

@@ -37,6 +37,7 @@ test.each([
   [54_896, 'counts', 'a warm start far up the exponential'],
   [62_812, 'raw-columns', 'rounding that moves two answers alike'],
   [69_763, 'degenerate', 'bounds that meet only to rounding'],
+  [110_831, 'degenerate', 'a small conflict beside a ray'],
 ])('seed %d of %s passes: %s', async (seed, family) => {
   expect((await runTrial(seed, scratch()('.'), family)).failure).toBeUndefined();
 });
