@@ -77,7 +77,9 @@ function magnifiesRounding({ plans, loop }: Scenario): boolean {
 
 function explainAnswer(scenario: Scenario, { parts: [up], selfJudging }: Findings): string {
   const all = scenario.ids.length;
-  const answer = selfJudging ? 'the optimum' : `the optimum, to within ${scenario.stop.tolerance}`;
+  const slack = scenario.plans[0].solver.slack?.share;
+  const within = slack ? `the slack of ${slack}` : selfJudging ? undefined : scenario.stop.tolerance;
+  const answer = within === undefined ? 'the optimum' : `the optimum, to within ${within}`;
   if (up.length === all) return `${all === 1 ? 'The one node holds' : `All ${all} nodes hold`} ${answer}.`;
   if (scenario.plans[0].links.isOpen)
     return `${up.length === 1 ? 'The one member that remains holds' : `The ${up.length} members that remain hold`} ${answer}.`;

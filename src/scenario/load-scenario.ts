@@ -5,6 +5,7 @@ import { ROUND_SOLVERS, TREE_SOLVERS } from '../solvers/names.ts';
 import type { MixingPlan, NodePlan, SolverName } from '../solvers/node-plan.ts';
 import { checkFleetSize } from './fleet-size.ts';
 import { Loading } from './loading.ts';
+import { planNotice } from './network/notice.ts';
 import { planNetwork } from './network/plan-network.ts';
 import { radioPeriodMs, radioPlansOf } from './network/radio.ts';
 import { checkOpenFleet, checkOpenSolver, openPlan } from './open/open-fleet.ts';
@@ -137,11 +138,13 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
     ]),
   );
   const isOnTree = TREE_SOLVERS.includes(solver);
-  const { notice } = document.network;
-  if (notice !== undefined && !isOnTree) {
-    const reason = `${solver} never falls silent, so it does not use this key.`;
-    loading.warnings.push(place.at('network', 'notice').says(reason));
-  }
+  const noticePlace = place.at('network', 'notice');
+  const noticeMs = planNotice(
+    document.network.notice,
+    { solver, radio, graph },
+    noticePlace,
+    loading.warnings,
+  );
   const neighbours = isOnTree ? graph.neighboursWithDegrees() : graph.neighbours;
   const listedPlans = ids.map(
     (id, index): NodePlan => ({
@@ -152,7 +155,7 @@ async function resolve(input: unknown, file: string, place: Place, options: Load
         neighbours: neighbours[index],
         periodMs: network.periodMs,
         mtu,
-        ...(notice !== undefined && { noticeMs: Math.round(1000 * notice) }),
+        ...(noticeMs !== undefined && { noticeMs }),
         ...(radios && { radio: radios[index] }),
         fingerprint,
       },

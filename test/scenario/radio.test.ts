@@ -29,6 +29,15 @@ test('the radio sets the mtu and the period, unless the file does', async () => 
   expect(airtimeMs(tight.radio, tight.mtu)).toBeLessThan(900);
 });
 
+test('a notice whose keep-alives would spend the duty cycle is made longer, with a warning', async () => {
+  const hasty = await loadLevels({ network: { radio: lora(10), notice: 10 } });
+  const { noticeMs, radio, neighbours } = hasty.plans[1].links;
+  expect((neighbours.length * airtimeMs(radio, 16)) / (0.6 * noticeMs)).toBeLessThanOrEqual(0.01 / 4);
+  expect(hasty.warnings.join()).toContain(`so the fleet takes ${noticeMs / 1000} s`);
+  const patient = await loadLevels({ network: { radio: lora(10), notice: 3600 } });
+  expect([patient.plans[1].links.noticeMs, patient.warnings]).toEqual([3_600_000, []]);
+});
+
 test('a node with a radio refuses one with the same mtu and none', async () => {
   const [radio, plain] = [await linksOn({ kind: 'ieee802154' }), await linksOn(undefined, { mtu: 116 })];
   expect(radio.fingerprint).not.toBe(plain.fingerprint);

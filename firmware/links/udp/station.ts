@@ -1,5 +1,7 @@
 import { hashText } from '../../../src/math/hash.ts';
 import { ReplayWindow } from '../../../src/runtime/link/replay-window.ts';
+import { listed } from '../../../src/scenario/wording.ts';
+import { FaultLog } from '../../node/fault-log.ts';
 import { PassingFault } from '../../node/passing-fault.ts';
 import type { Log } from '../transport.ts';
 import { COOKIE_BYTES, Cookies, NO_COOKIE } from './cookies.ts';
@@ -25,6 +27,8 @@ const CALL_GAP_MS_MIN = 400;
 const CALL_GAP_MS_MAX = 10_000;
 /** As in Trickle (RFC 6206), a beacon is left out after this many of others. */
 const BEACONS_ENOUGH = 3;
+/** A station that has called its peers this often, and has no contact, says so. That takes about 5 s at the start. */
+const LONE_CALLS_MAX = 4;
 
 /** One boot of another station, which has shown that it has the key, is alive, and is at this endpoint. */
 export interface Contact {
@@ -71,6 +75,8 @@ export class Station {
   private readonly contacts = new Map<string, Contact>();
   private readonly refusals: PassingFault;
   private readonly sendFailures: PassingFault;
+  private readonly loneliness: FaultLog;
+  private loneCalls = 0;
   private timer: NodeJS.Timeout | undefined;
   private beaconsHeard = 0;
   private callGapMs = CALL_GAP_MS_MIN;
@@ -84,6 +90,7 @@ export class Station {
     this.envelopes = new Envelopes(settings.keys, fleet === undefined ? ANY_FLEET : hashText(fleet) + 1);
     this.refusals = new PassingFault(log, 'no more datagrams come with another key');
     this.sendFailures = new PassingFault(log, 'UDP sends without errors again');
+    this.loneliness = new FaultLog(log);
     sockets.listen((datagram, from) => this.receive(datagram, from));
     sockets.sent = (host, code) => code && this.sendFailures.raise(`cannot send by UDP to ${host}: ${code}`);
     for (const endpoint of settings.peers) this.call(endpoint);
@@ -91,7 +98,7 @@ export class Station {
   }
 
   get faults(): string[] {
-    return [this.refusals.fault, this.sendFailures.fault].filter((fault) => fault !== undefined);
+    return [this.refusals, this.sendFailures, this.loneliness].flatMap(({ fault }) => fault ?? []);
   }
 
   /** Something has changed, so beacons are frequent again. */
@@ -139,6 +146,11 @@ export class Station {
       else if (silenceMs < this.callGapMs) reached.add(nameOf(endpoint));
     }
     for (const endpoint of settings.peers) if (!reached.has(nameOf(endpoint))) this.call(endpoint);
+    if (settings.peers.length > 0 && this.contacts.size === 0 && ++this.loneCalls >= LONE_CALLS_MAX) {
+      this.loneliness.raise(
+        `no answer from ${listed(settings.peers.map(nameOf))} by UDP: is a node running there, with this key and fleet name?`,
+      );
+    }
     this.beaconsHeard = 0;
     this.callGapMs = Math.min(2 * this.callGapMs, CALL_GAP_MS_MAX);
     this.scheduleCalls();
@@ -224,6 +236,8 @@ export class Station {
       contact = { boot, endpoint: from, heardAt: 0, replay: new ReplayWindow(), echo: NO_COOKIE };
       contact.replay.start(counter);
       this.contacts.set(boot, contact);
+      this.loneCalls = 0;
+      this.loneliness.clear(`${nameOf(from)} answers by UDP`);
     }
     contact.endpoint = from;
     contact.heardAt = performance.now();

@@ -10,7 +10,7 @@ const FIRST_PERIODS_PER_FRAME = 64;
 const SETTLED_PERIODS_PER_FRAME = 700;
 const FRAMES_CHARGED_MAX = 16;
 /** Of `network.notice`. The other end waits a quarter longer, which leaves the last quarter for the retries. */
-const NOTICE_SHARE = 0.6;
+export const NOTICE_SHARE = 0.6;
 
 /**
  * When to ask whether a quiet neighbour is still there. As in Trickle (RFC 6206), the gap grows while

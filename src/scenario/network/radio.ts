@@ -1,3 +1,4 @@
+import { NOTICE_SHARE } from '../../runtime/link/keep-alive.ts';
 import { BURST_SHARE, HOUR_MS } from '../../runtime/radio/duty-cycle.ts';
 import { airtimeMs, behindSerialPort, type RadioPlan } from '../../runtime/radio/radio-plan.ts';
 import { runsOnTree } from '../../solvers/names.ts';
@@ -16,6 +17,8 @@ const ACK_BYTES = 16;
 const HEADER_BYTES = 32;
 /** Without a schedule, a shared channel delivers well only while it is mostly idle. */
 const CHANNEL_LOAD = 0.1;
+/** Of a node's duty cycle. */
+const KEEP_ALIVE_SHARE = 0.25;
 
 type Modulation = Pick<RadioPlan, 'headerMs' | 'blockMs' | 'blockBits' | 'extraBits' | 'dutyCycle'> & {
   mtuDefault: number;
@@ -111,10 +114,21 @@ export function radioPlansOf(
   });
 }
 
+/** The shortest `notice`, in whole seconds, whose keep-alives leave the channel and the duty cycle to the solves. */
+export function radioNoticeMin({ plan }: Radio, graph: Graph): number {
+  const degree = degreeMaxOf(graph);
+  const share = Math.min(KEEP_ALIVE_SHARE * plan.dutyCycle, CHANNEL_LOAD / (degree + 1));
+  return Math.ceil((degree * airtimeMs(plan, ACK_BYTES)) / (share * NOTICE_SHARE) / 1000);
+}
+
+function degreeMaxOf({ neighbours }: Graph): number {
+  return neighbours.reduce((most, list) => Math.max(most, list.length), 1);
+}
+
 /** The shortest `period` that suits the radio. Every node works out the same. */
 export function radioPeriodMs(radio: Radio, graph: Graph, solver: SolverName, dimension: number): number {
   const { plan, mtu } = radio;
-  const degree = graph.neighbours.reduce((most, list) => Math.max(most, list.length), 1);
+  const degree = degreeMaxOf(graph);
   if (runsOnTree(solver)) {
     // The period is the first retry: a full frame and its acknowledgement, each after the others' turns.
     return Math.ceil((degree + 2) * (airtimeMs(plan, mtu) + airtimeMs(plan, ACK_BYTES)));

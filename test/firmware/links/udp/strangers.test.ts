@@ -126,3 +126,14 @@ test('a link follows a node to another address', async () => {
     expect([a.frames.at(-1), b.frames.at(-1)]).toEqual(['to the new address', READING.toString()]);
   });
 });
+
+test('a node whose peer has another key says that it gets no answer, until some node calls it', async () => {
+  const keyFile = writeKey('one');
+  const stranger = await openLink(1, udpFlags(writeKey('two')));
+  const a = await openLink(0, { ...udpFlags(keyFile), udpPeer: [`127.0.0.1:${stranger.port}`] });
+  await eventually(() =>
+    expect(a.link.warnings.join()).toContain(`no answer from 127.0.0.1:${stranger.port}`),
+  );
+  await openLink(1, { ...udpFlags(keyFile), udpPeer: [`127.0.0.1:${a.port}`] });
+  await eventually(() => expect(a.link.warnings).toEqual([]));
+});
