@@ -34,6 +34,8 @@ const TIME =
   /(?:t|,? (?:at )?|_)(?<hour>\d{1,2})[:h](?<minute>\d\d)(?::(?<second>\d\d(?:[.,]\d+)?))?(?: ?(?<half>[ap])\.?m\.?)?/;
 const ZONE =
   /^ ?(?<name>[a-z]{1,4})? ?(?:(?<sign>[+-])(?<hours>\d\d?)(?::?(?<minutes>\d\d))?)?(?: utc| ?\(.*\)|\[.*\])?$/;
+/** A time of day, and after it a word such as CST or America/Chicago. */
+const NAMED_ZONE = /^(.*\d:\d\d.*?) ?([a-z][a-z_/]+)$/i;
 const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:[t_ ]?(\d\d)(\d\d)(\d\d)?(z|[+-]\d{4})?)?$/;
 /** Spellings that may have the year first, and otherwise are Unix time or have the year last. */
 const COMPACT_HOUR = /^(?:19|20)\d{8}$/;
@@ -135,6 +137,14 @@ export function withYearFirst(cell: string): string | undefined {
   return start && `${fullYear(year)}-${month}-${day}${text.slice(start.length)}`;
 }
 
+function cureFor(cell: string): string {
+  const [, rest = '', zone] = NAMED_ZONE.exec(cell.slice(0, DATE_LENGTH_MAX).trim()) ?? [];
+  // A zone that is known was not the fault, and nor was the half of the day.
+  if (!zone || /^[ap]m$/i.test(zone) || zone.toLowerCase() in ZONES || !readDate(rest))
+    return 'Write it as 2019-03-04 15:10 or 2019-03-04T15:10+01:00.';
+  return `The time zone ${quote(zone)} is unknown, or stands for several. Write its offset from UTC in its place, as in -06:00 or +08:00.`;
+}
+
 function inWords(ms: number): string {
   return new Date(ms).toLocaleDateString('en-GB', { dateStyle: 'long', timeZone: 'UTC' });
 }
@@ -151,11 +161,7 @@ export function readDates(
 ): Float64Array {
   const dates = cells.map((cell, i) => {
     const date = readDate(cell);
-    if (!date)
-      throw errorAt(
-        i,
-        `${quote(cell)} is not a date. Write it as 2019-03-04 15:10 or 2019-03-04T15:10+01:00.`,
-      );
+    if (!date) throw errorAt(i, `${quote(cell)} is not a date. ${cureFor(cell)}`);
     return date;
   });
   const dayFirst = dates.findIndex((date) => Number.isNaN(date.monthFirstMs));

@@ -45,6 +45,13 @@ test.each([
   expect(readDate(cell)).toBeUndefined();
 });
 
+test('an unknown zone is named as the fault, and only that', () => {
+  expect(() => read(['2019-03-04 15:10 CST'])).toThrow(/zone "CST" is unknown.*offset/);
+  expect(() => read(['3/14/19 3:10 PM America/Chicago'])).toThrow(/zone "America\/Chicago"/);
+  for (const cell of ['2019-02-30 15:10 CST', '2019-03-04 15:10 PM'])
+    expect(() => read([cell])).toThrow(/is not a date. Write it as/);
+});
+
 test('midnight and noon on a clock of twelve hours', () => {
   expect(read(['2019-03-04 12:05 am', '2019-03-04 12:05 pm'])).toEqual([
     '2019-03-04T00:05',
