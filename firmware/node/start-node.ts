@@ -20,6 +20,7 @@ import type { DateTrust } from '../site/calendar.ts';
 import type { CheckpointKeeper } from '../storage/checkpoints.ts';
 import { Device, type DeviceOptions, loadOpenFleet, type Part } from './device.ts';
 import { loadApart } from './load-apart.ts';
+import { SafeInputLog } from './safe-input-log.ts';
 import { logLine, standardError, standardOutput } from './standard-streams.ts';
 import { createStatePrinter, printStateAsJson } from './state-printer.ts';
 import { compileIfBusy } from './v8-tuning.ts';
@@ -211,6 +212,7 @@ async function equip(
     const { startOutputs } = await import('../outputs/start-outputs.ts');
     driver = await startOutputs(device, settings, scenario, index, isWired);
   }
+  if (loop && device.agent.loop) device.addPart(new SafeInputLog(device.agent.loop, log));
   if (samples) {
     const { startSampler } = await import('../sensors/sampler.ts');
     const add = (features: number[], target: number): void =>

@@ -71,6 +71,10 @@ export class LiveSite {
       this.timers.push(setInterval(() => void this.calendar.check(), DATE_CHECK_MS));
       const stored = checkpoints?.keepJob(() => this.job.stored());
       if (stored) this.job.resume(stored);
+      if (stored && stored.amountLeft > 0)
+        device.log(
+          `resumes a job from its checkpoint, with ${Number(stored.amountLeft.toPrecision(4))} left`,
+        );
       this.follow('jobs', jobs.topic, (text, isRetained) => this.takeJob(text, isRetained, jobs));
     }
     if (prices) {

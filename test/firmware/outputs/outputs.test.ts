@@ -83,6 +83,9 @@ test('when measurements stop, the safe input follows; and the recording replays'
   });
   await eventually(() => expect(node.stdout).toMatch(/3\n-1\n$/));
   await node.stop();
+  expect(node.stderr).toMatch(
+    /leaves the safe input.*applies the safe input, as it has no fresh measurement/s,
+  );
   expect(await startMotewise(['replay', record]).ended).toBe(0);
 });
 

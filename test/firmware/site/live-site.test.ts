@@ -61,6 +61,7 @@ test('an open job outlasts a restart, and its retained message does not start it
     .split('\n')
     .map((line) => JSON.parse(line).share.amountLeft);
   expect(Math.max(...lefts)).toBeLessThan(499.999);
+  expect(second.stderr).toMatch(/resumes a job from its checkpoint, with (499\.\d|500) left/);
   await publish('jobs/a', '');
   await eventually(() => expect(second.state().share).toMatchObject({ rate: 0, amountLeft: 0 }));
 });
