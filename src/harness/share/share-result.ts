@@ -16,12 +16,16 @@ export interface ShareFindings {
   isSettled: boolean;
 }
 
+function hasLeast(plans: Scenario['plans']): boolean {
+  return plans.some(({ share }) => share?.least);
+}
+
 function explain(
   { ids, plans }: Scenario,
   result: Result,
   { upCount, jobs, isSettled }: ShareFindings,
 ): string {
-  const rounds = plans.some(({ share }) => share?.least) && !jobs;
+  const rounds = hasLeast(plans) && !jobs;
   if (result.status === 'partitioned') {
     return `${result.message.replace(/ Each part has only .*/, '')} Only a part with more than half of the nodes may leave its fallbacks.`;
   }
@@ -41,10 +45,11 @@ function explain(
   }
   if (result.status !== 'converged')
     return 'The rates keep every upper limit, but are not proved to be the cheapest.';
-  if (jobs) return `${jobs.met} of ${counted(jobs.count, 'job')} had all that they asked for.`;
+  if (jobs)
+    return `${jobs.met} of ${counted(jobs.count, 'job')} ${jobs.count === 1 || jobs.met === 1 ? 'was' : 'were'} met in full.`;
   const holders = upCount < ids.length ? `The ${upCount} nodes that are up have` : 'The nodes have';
   return rounds
-    ? `${holders} the cheapest rates, given which of them run. That was chosen by rounding for rate.least, and may not be the best choice.`
+    ? `${holders} the cheapest rates, given which of them run. That was chosen by rounding for rate.least, and may not be the best choice, so the limits have no prices.`
     : `${holders} the cheapest rates that meet the limits.`;
 }
 
@@ -57,7 +62,9 @@ export function shareResult(scenario: Scenario, result: Result, findings: ShareF
     return (quadratic * rate + linear) * rate + constant;
   });
   const limits = scenario.plans[0].share?.lease.limits ?? [];
-  const prices = !jobs && result.status === 'converged' ? views[seen[0]]?.prices : undefined;
+  // Where nodes are switched on and off, the cost moves in steps, and has no slope to report.
+  const hasPrices = !jobs && !hasLeast(scenario.plans) && result.status === 'converged';
+  const prices = hasPrices ? views[seen[0]]?.prices : undefined;
   return {
     ...result,
     message: explain(scenario, result, findings),

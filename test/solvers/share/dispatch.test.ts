@@ -104,7 +104,8 @@ test('like nodes under a least rate are not all rounded the same way', async () 
     limits: [{ name: 'demand', equal: 20 }],
   });
   expect(run.rates.toSorted((a, b) => a - b)).toEqual(near([0, 0, 20 / 3, 20 / 3, 20 / 3], 3));
-  expect(run.message).toMatch(/rounding/);
+  expect(run.message).toMatch(/rounding.*no prices/);
+  expect(run.prices).toBeUndefined();
 });
 
 test('random linear programmes cost what HiGHS says, at any scale', async () => {
