@@ -32,6 +32,18 @@ export interface Tariff {
   values: ArrayLike<number>;
 }
 
+/** How devices fill a limit. Each figure is a weight times a rate, and all but `base` count from the fallback. */
+export interface PackingPlan {
+  /** What the fallbacks put on it. */
+  base: number;
+  /** The most room that a device needs in order to start. */
+  least: number;
+  /** The least and the most that one device can take, and what all can together. */
+  narrowest: number;
+  widest: number;
+  total: number;
+}
+
 export interface JobsPlan {
   /** The amount that a rate of 1 delivers in an hour. */
   perHour: number;
@@ -40,6 +52,8 @@ export interface JobsPlan {
   unit: number;
   /** The slots in each block of a plan. The last block has no end. */
   blockSlots: number[];
+  /** For each limit. */
+  packings: PackingPlan[];
   tariff?: Tariff;
 }
 

@@ -1,6 +1,6 @@
 import { Arena } from '../../math/arena.ts';
 import { Envelope, ROUNDING } from '../../runtime/lease/envelope.ts';
-import type { LeasePlan, LimitPlan, RowPlan } from '../../runtime/lease/share-plan.ts';
+import type { LeasePlan, LimitPlan, PackingPlan, RowPlan } from '../../runtime/lease/share-plan.ts';
 import type { Place } from '../place.ts';
 import { quote } from '../wording.ts';
 import type { NodeValues, ShareSection } from './node-values.ts';
@@ -92,6 +92,29 @@ export function checkLimits(lease: LeasePlan, rates: NodeRates[], place: Place):
       );
     }
   }
+}
+
+export function planPackings(lease: LeasePlan, rates: NodeRates[]): PackingPlan[] {
+  const ofFallbacks = new Envelope(new Arena(), lease);
+  return lease.limits.map(({ weights, quadrature }, limit) => {
+    const devices = rates
+      .map(({ least, upper, fallback }, node) => {
+        const group = lease.groups[node];
+        const weight =
+          lease.scales[node] * (quadrature ? Math.hypot(weights[group], quadrature[group]) : weights[group]);
+        return { start: weight * Math.max(0, least - fallback), width: shown(weight * (upper - fallback)) };
+      })
+      .filter(({ width }) => width > 0);
+    const widths = devices.map(({ width }) => width);
+    const widest = Math.max(0, ...widths);
+    return {
+      base: ofFallbacks.load(limit),
+      least: Math.max(0, ...devices.map(({ start }) => start)),
+      narrowest: Math.min(widest, ...widths),
+      widest,
+      total: widths.reduce((sum, width) => sum + width, 0),
+    };
+  });
 }
 
 /**

@@ -7,7 +7,7 @@ import type { Place } from '../place.ts';
 import type { Fleet, FleetProblem } from '../problem/fleet-problem.ts';
 import { counted, grouped, quote } from '../wording.ts';
 import { planFeeds } from './feeds.ts';
-import { checkLimits, planLimits, planRows } from './limits.ts';
+import { checkLimits, planLimits, planPackings, planRows } from './limits.ts';
 import { NodeValues, type ShareSection } from './node-values.ts';
 import { type NodeRates, planRates } from './rates.ts';
 import { grainOf, neverRunWarnings, reachesOf, withinReach } from './reach.ts';
@@ -107,6 +107,7 @@ export function planShare(share: ShareSection, place: Place, fleet: Fleet): Flee
     slotMs,
     unit: meanRange(usable.map(({ lower, upper }) => upper - lower)),
     blockSlots: blockSlotsOf(blocks, slotMs),
+    packings: planPackings(lease, usable),
   };
   const common = {
     lease,

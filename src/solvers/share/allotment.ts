@@ -73,7 +73,7 @@ export class Allotment {
             node,
             pass === 0 && want > before ? Math.max(before, least || (before + want) / 2) : want,
           );
-        } else if (pass === 2 && !this.canTake(node, want)) {
+        } else if (pass === 2 && before < least && want > 0) {
           this.move(node, least);
           freed += want - targets[node];
         } else if (pass === 3 && freed > 0 && before > 0) {

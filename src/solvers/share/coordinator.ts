@@ -166,6 +166,7 @@ export class Coordinator {
     const spread = size > 0 && dearest - cheapest > 1e-9 * size ? dearest - cheapest : 0;
     this.costLow = this.plan.jobs && spread > 0 ? cheapest : 0;
     this.costSpan = this.plan.jobs ? spread : size;
+    if (this.plan.jobs && spread > 0) this.rows.discountLaterBlocks(this.plan.jobs.packings);
     this.rows.blocks = Math.min(Math.max(survey[REACH] | 0, 1), this.system.factors.length);
     return this.restart();
   }

@@ -8,6 +8,9 @@ const CRUMB_MS = 1000;
 const CRUMB_SHARE = 1e-3;
 /** A correction waits for the next plan, unless it is more than this share of a slot, or of a slot at full rate. */
 const MATERIAL_SLOTS = 0.25;
+const SPARE_SLOTS = 1;
+/** Only this near its end may a job go before its turn, which bounds what the others lose to it. */
+const LAST_SLOTS = 4;
 
 /** A node's open job, its date and its prices. Amounts are held as a rate times hours. */
 export class Job {
@@ -42,6 +45,11 @@ export class Job {
 
   get hasDate(): boolean {
     return !Number.isNaN(this.epochMs);
+  }
+
+  /** Devices with a least rate take turns, so one that prices may put off aims to finish this early. */
+  private get spareMs(): number {
+    return this.own.least > 0 && this.tariff && this.hasDate ? SPARE_SLOTS * this.plan.slotMs : 0;
   }
 
   /** When it will be met at the present rate, or else run out of time. */
@@ -124,17 +132,25 @@ export class Job {
     const { blockSlots, slotMs } = this.plan;
     let block = 0;
     let slot = secondSlot;
+    const endsAt = Math.min(this.endsAt, Math.max(now + firstBlockMs, this.endsAt - this.spareMs));
     this.hours.fill(0);
-    for (let from = now; this.left > 0 && from < this.endsAt; block++) {
+    for (let from = now; this.left > 0 && from < endsAt; block++) {
       const slots = block === 0 ? 0 : blockSlots[block] - (slot % blockSlots[block]);
       const lengthMs = block === 0 ? firstBlockMs : slots * slotMs;
       slot += slots;
-      const until = block === blockSlots.length - 1 ? this.endsAt : Math.min(from + lengthMs, this.endsAt);
+      const until = block === blockSlots.length - 1 ? endsAt : Math.min(from + lengthMs, endsAt);
       this.hours[block] = (until - from) / HOUR_MS;
       this.prices[block] = this.meanPrice(from, until);
       from = until;
     }
     return block;
+  }
+
+  /** Whether the job is near its end, and could not be met if it sat out the next slot. */
+  isAtLastChance(now: number): boolean {
+    const remainingMs = this.endsAt - now;
+    const idleMs = remainingMs - (HOUR_MS * this.left) / this.most;
+    return remainingMs <= LAST_SLOTS * this.plan.slotMs && idleMs < this.firstBlockMs(now) + this.spareMs;
   }
 
   /** Whether the job, were it alone, could be met in hours that are cheaper than the present. */

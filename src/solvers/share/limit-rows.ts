@@ -1,8 +1,9 @@
 import type { Arena } from '../../math/arena.ts';
 import { foldRow } from '../../math/triangle.ts';
 import type { Vector } from '../../math/vector.ts';
-import type { SharePlan } from '../../runtime/lease/share-plan.ts';
+import type { PackingPlan, SharePlan } from '../../runtime/lease/share-plan.ts';
 import { barrierWeight } from './member.ts';
+import { strandedOf } from './packing.ts';
 import { FIRST_MU } from './rounds.ts';
 
 /** An equality is a row this stiff for its size and price, as in the proximal method of multipliers, so that repeated ones do no harm. */
@@ -28,6 +29,8 @@ export class LimitRows {
   /** Each row is divided by its largest coefficient. */
   private readonly norms: number[];
   private readonly bounds: Vector;
+  /** What the blocks after the first may count on. */
+  private readonly laterBounds: Vector;
   /** These are by row and block. The gradient is `alongReal` times the real coefficients, and so on. */
   private readonly g: Vector;
   private readonly alongReal: Vector;
@@ -54,6 +57,7 @@ export class LimitRows {
       ({ real, imaginary = [] }) => Math.max(...[...real, ...imaginary].map(Math.abs)) || 1,
     );
     this.bounds = arena.floats(plan.lease.limits.length);
+    this.laterBounds = arena.floats(plan.lease.limits.length);
     this.g = vector();
     this.alongReal = vector();
     this.alongImaginary = vector();
@@ -70,6 +74,13 @@ export class LimitRows {
 
   setBounds(bounds: Vector): void {
     this.bounds.set(bounds);
+    this.laterBounds.set(bounds);
+  }
+
+  /** Call for a plan that may put jobs off. */
+  discountLaterBlocks(packings: PackingPlan[]): void {
+    for (let limit = 0; limit < packings.length; limit++)
+      this.laterBounds[limit] = this.bounds[limit] - strandedOf(packings[limit], this.bounds[limit]);
   }
 
   /** Evaluates the rows at the totals y, and folds each block's part of the Newton matrix into its factor. */
@@ -79,9 +90,9 @@ export class LimitRows {
     for (let row = 0; row < plan.rows.length; row++) {
       const { limit, base, real, imaginary } = plan.rows[row];
       const unit = this.norms[row] * plan.unit;
-      const bound = this.bounds[limit] / unit;
-      const size = Math.max(Math.abs(bound), plan.grain / plan.unit);
       for (let block = 0; block < blocks; block++) {
+        const bound = (block === 0 ? this.bounds : this.laterBounds)[limit] / unit;
+        const size = Math.max(Math.abs(bound), plan.grain / plan.unit);
         const i = row * blocks + block;
         const a = base[0] / unit + this.sum(row, real, y, block);
         const b = imaginary ? base[1] / unit + this.sum(row, imaginary, y, block) : 0;

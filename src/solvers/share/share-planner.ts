@@ -35,6 +35,8 @@ const SNAP_SHARE = 0.005;
 const ROUND_WITHIN = 2e-7;
 /** A device that runs is this much more urgent, so that two with like needs do not take turns at every slot. */
 const RUNNING_BONUS = 1.5;
+/** This puts a job at its last chance before any other that can still be met. Among such, the earliest end goes first. */
+const LAST_CHANCE_URGENCY = 2;
 
 /** Plans the fleet's rates, and keeps this node's bid in step with its plan and its job. */
 export class SharePlanner implements Planner {
@@ -151,7 +153,7 @@ export class SharePlanner implements Planner {
   }
 
   private bidFor(now: number, job: Job, rate: number): void {
-    const { lower } = this.plan;
+    const { lower, least } = this.plan;
     const upper = job.most;
     if (job.left === 0) {
       this.bid[WANT] = lower;
@@ -169,5 +171,10 @@ export class SharePlanner implements Planner {
         : quantise(Math.max(rate, snap), upper, Math.round);
     this.bid[WANT] = Math.min(Math.max(want, lower), this.bid[MOST]);
     this.bid[URGENCY] = upper > 0 ? (steady / this.plan.upper) * (this.rate > 0 ? RUNNING_BONUS : 1) : 0;
+    // The rest of a job may need less than `least`, and would then wait for room that never comes.
+    if (least > 0 && !isNothing && job.isAtLastChance(now)) {
+      this.bid[WANT] = Math.max(this.bid[WANT], least);
+      this.bid[URGENCY] = LAST_CHANCE_URGENCY + job.plan.slotMs / (job.endsAt - now);
+    }
   }
 }

@@ -23,6 +23,7 @@ test('a job with room is met at once, and the device then stops', async () => {
   expect(run.outputsAt(46 * 60)).toEqual([0, 0, 0]);
   expect(run).toMatchObject({
     status: 'converged',
+    message: '1 of 1 job was met in full.',
     jobs: { count: 1, met: 1, asked: 16, delivered: expect.closeTo(16, 2) },
   });
   expect(drawn(run, '2', 0, 5400)).toBeCloseTo(16, 1);
@@ -75,6 +76,32 @@ test('under a least rate some wait, and the limit is still used', async () => {
   const run = await runShare({ nodes: 4, rate: { upper: 16, least: 6 }, limits: fuse(16), jobs });
   expect(run.log.filter(({ output }) => output > 0 && output < 6)).toEqual([]);
   expect(run.jobs.delivered).toBeGreaterThan(15.8);
+});
+
+test('heaters that cannot run together start early enough, and still spare the dearest hour', async () => {
+  const run = await runShare({
+    nodes: 3,
+    rate: { upper: 10, least: 10 },
+    limits: fuse(16),
+    jobs: [1, 2, 3].map((node) => [node, 5, 240, 10]),
+    prices: [0.4, 0.3, 0.1, 0.1],
+  });
+  // One at a time they need three hours, and aim to end five minutes early.
+  expect(run.jobs).toMatchObject({ met: 3, cost: expect.closeTo(3 + 1 + 1 + (0.4 - 0.1) * (10 / 12), 1) });
+});
+
+test.each([
+  [16, 20, [120, 22], [120, 9]],
+  [8, 11, [79, 2.93], [125, 2.31], [84, 2.24]],
+])('prices leave no charger of 6 to %d short under %d', async (upper, bound, ...visits) => {
+  const run = await runShare({
+    nodes: visits.length,
+    rate: { upper, least: 6 },
+    limits: fuse(bound),
+    jobs: visits.map(([until, amount], i) => [i + 1, 5, until, amount]),
+    prices: [0.4, 0.3, 0.2],
+  });
+  expect(run.jobs.met).toBe(visits.length);
 });
 
 test("a device's fallback is kept for it, and a lowering shows one hold later", async () => {
