@@ -38,6 +38,7 @@ const OVERDUE_SHARE = 0.42;
 export class LeaseRule implements TreeRule {
   readonly requestLengthMax: number;
   readonly reportLengthMax: number;
+  readonly isUrgent = true;
   readonly holder: Holder;
   readonly root: LeaseRoot;
   /** The exchange sets this before it calls the tree. */

@@ -14,6 +14,8 @@ export interface TreeRule {
   /** Room for a request, and for a verdict: x followed by at most `NAMED_MAX` indices. */
   readonly requestLengthMax: number;
   readonly reportLengthMax: number;
+  /** Someone waits for each round, so a lost request is repeated at once, though that takes more frames. */
+  readonly isUrgent?: boolean;
   /** Room for figures about the answer, which a verdict may carry after those indices. */
   readonly figuresLength?: number;
   /** After a verdict, where the rule can tell: whether the answer is known to be the only one. */

@@ -312,7 +312,7 @@ export class TreeSums {
       if (child.role !== CHILD) continue;
       child.owesReport = true;
       this.reportsOwed++;
-      const patience = child.awaitsVerdict ? 1 : child.patience;
+      const patience = child.awaitsVerdict || this.rule.isUrgent ? 1 : child.patience;
       header.isPatient = patience > 1;
       header.write(down);
       if (!child.awaitsVerdict) child.link.sendPiggybacked(now, down, patience);
