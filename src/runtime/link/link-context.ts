@@ -20,12 +20,18 @@ export interface LinkMode {
   ) => Session;
 }
 
+/** Under a duty cycle, a longer round trip was a wait for airtime, which says nothing of the next. */
+const RATIONED_TRIP_PERIODS_MAX = 8;
+const RATIONED_TRIP_MS_MAX = 120_000;
+
 /** What all of a node's links share. */
 export class LinkContext {
   /** A random name for this boot of the node. */
   readonly boot: number;
   /** How long an acknowledgement waits for a message to ride on. */
   readonly ackDelayMs: number;
+  /** A round trip counts as no longer than this. */
+  readonly roundTripMsMax: number;
   /** No link has anything due before this. */
   wakeAt = 0;
   /** The exchange awaits nothing from its neighbours, so keep-alives may be as rare as `noticeMs` allows. */
@@ -44,6 +50,10 @@ export class LinkContext {
   ) {
     this.boot = this.drawNonce();
     this.ackDelayMs = plan.periodMs >> 1;
+    const isRationed = plan.radio !== undefined && plan.radio.dutyCycle < 1;
+    this.roundTripMsMax = isRationed
+      ? Math.max(RATIONED_TRIP_PERIODS_MAX * plan.periodMs, RATIONED_TRIP_MS_MAX)
+      : 1 << 29;
   }
 
   /** The unit of the timers that wait for other nodes: a period, or a round trip where that is longer. */
@@ -52,8 +62,9 @@ export class LinkContext {
   }
 
   /** A guess stands only until the first true sample. */
-  noteRoundTrip(ms: number, isGuess: boolean): void {
+  noteRoundTrip(tripMs: number, isGuess: boolean): void {
     if (!this.mode.isReliable || (isGuess && this.isTimed)) return;
+    const ms = Math.min(tripMs, this.roundTripMsMax);
     this.roundTripMs = (this.isTimed ? this.roundTripMs + (ms - this.roundTripMs) / 4 : ms) | 0;
     this.isTimed = !isGuess;
   }

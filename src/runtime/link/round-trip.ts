@@ -53,7 +53,8 @@ export class RoundTrip {
     this.latest = 0;
   }
 
-  sample(ms: number, bytes: number): void {
+  sample(tripMs: number, bytes: number): void {
+    const ms = Math.min(tripMs, this.context.roundTripMsMax);
     this.context.noteRoundTrip(ms, false);
     const msPerByte = ms / (bytes + ANSWER_BYTES);
     if (this.isMeasured) {

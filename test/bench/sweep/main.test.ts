@@ -38,6 +38,7 @@ test.each([
   [62_812, 'raw-columns', 'rounding that moves two answers alike'],
   [69_763, 'degenerate', 'bounds that meet only to rounding'],
   [110_831, 'degenerate', 'a small conflict beside a ray'],
+  [134_579, 'radio', 'a wait for airtime that is no round trip'],
 ])('seed %d of %s passes: %s', async (seed, family) => {
   expect((await runTrial(seed, scratch()('.'), family)).failure).toBeUndefined();
 });
