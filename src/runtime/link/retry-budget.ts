@@ -2,7 +2,7 @@ import type { LinkContext } from './link-context.ts';
 
 const BACKOFF_MAX = 4;
 /** Before a link is timed, and under a duty cycle, a wait may grow this many times: to a minute by default. */
-const SLOW_BACKOFF_MAX = 600;
+export const SLOW_BACKOFF_MAX = 600;
 /** A link is lost after this many times the tries that it usually needs, within the bounds below. */
 const MARGIN = 16;
 const TRIES_MIN = 32;

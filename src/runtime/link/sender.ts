@@ -6,7 +6,7 @@ import { type Message, writeMessage } from '../wire/message.ts';
 import { Fragmenter } from './fragments.ts';
 import type { LinkContext } from './link-context.ts';
 import type { Receiver } from './receiver.ts';
-import { RetryBudget } from './retry-budget.ts';
+import { RetryBudget, SLOW_BACKOFF_MAX } from './retry-budget.ts';
 import { RoundTrip } from './round-trip.ts';
 import type { Session } from './session.ts';
 
@@ -19,6 +19,9 @@ const IDLE = 0;
 export const RETRANSMITTING = 1;
 /** It is sent again in place of any acknowledgement, so the neighbour's timer serves both ends. */
 export const PIGGYBACKED = 2;
+
+/** A link whose first wait is long already backs off only this many times, or its loss would take hours to show. */
+const SLOW_LINK_BACKOFF_MAX = 16;
 
 /** The sending half of a link. It holds one message, and sends it until it is acknowledged. */
 export class Sender {
@@ -221,8 +224,12 @@ export class Sender {
     this.roundTrip.sent(now, this.session.sent, bytes);
     const { context, retryBudget } = this;
     const patience = retryBudget.isEarly ? this.patience : 1;
-    const waitMs = this.retryMs * Math.max(patience, retryBudget.backoff(context, this.roundTrip.isMeasured));
+    const { retryMs } = this;
+    const waitMs = Math.min(
+      retryMs * Math.max(patience, retryBudget.backoff(context, this.roundTrip.isMeasured)),
+      Math.max(SLOW_BACKOFF_MAX * context.plan.periodMs, SLOW_LINK_BACKOFF_MAX * retryMs),
+    );
     // Senders that are hidden from each other would otherwise collide again at every retry.
-    this.retryAt = now + waitMs + (context.plan.radio ? context.random.below(this.retryMs >> 1) : 0);
+    this.retryAt = now + waitMs + (context.plan.radio ? context.random.below(retryMs >> 1) : 0);
   }
 }

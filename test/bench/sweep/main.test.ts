@@ -39,6 +39,8 @@ test.each([
   [69_763, 'degenerate', 'bounds that meet only to rounding'],
   [110_831, 'degenerate', 'a small conflict beside a ray'],
   [134_579, 'radio', 'a wait for airtime that is no round trip'],
+  [149_477, 'ridge', 'a slow link that is cut before it is timed'],
+  [178_859, 'constrained', 'two balls of one size, one behind the other'],
 ])('seed %d of %s passes: %s', async (seed, family) => {
   expect((await runTrial(seed, scratch()('.'), family)).failure).toBeUndefined();
 });

@@ -50,7 +50,7 @@ export class CutPool {
   takeReport(report: Vector, from: number, to: number, x: Vector): void {
     this.hasNews = false;
     for (let at = from; at < to; at += this.length) {
-      const twin = this.findTwin(report, at);
+      const twin = this.findTwin(report, at, x);
       if (twin < 0 && excess(report, at, x) > excessNoise(report, at, x)) this.hasNews = true;
       this.put(twin, report, at, x);
     }
@@ -65,8 +65,8 @@ export class CutPool {
     return place;
   }
 
-  /** The cut in the pool that this one repeats or, being a newer tangent, improves on; or −1. */
-  findTwin(source: Vector, at: number): number {
+  /** The cut in the pool that this one repeats or, being a newer tangent at x, improves on; or −1. */
+  findTwin(source: Vector, at: number, x: Vector): number {
     const { dimension, cuts } = this;
     const bend = source[at + dimension + BEND];
     for (let i = 0; i < this.count; i++) {
@@ -78,7 +78,9 @@ export class CutPool {
       let cosine = 0;
       for (let j = 0; j < dimension; j++) cosine += cuts[base + j] * source[at + j];
       const isAlike = Math.abs(cuts[base + dimension + BEND] - bend) <= 1e-2 * Math.abs(bend);
-      if (cosine >= SAME_TANGENT && isAlike) return i;
+      // No tangent of a set is more violated than the one at x, so one that is belongs to another set.
+      const isWeaker = excess(cuts, base, x) <= excess(source, at, x) + excessNoise(source, at, x);
+      if (cosine >= SAME_TANGENT && isAlike && isWeaker) return i;
     }
     return -1;
   }

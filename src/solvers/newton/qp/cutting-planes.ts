@@ -49,7 +49,7 @@ export class CuttingPlanes {
       own.find(trial);
       let added = 0;
       for (let at = 0; at < own.count * pool.length; at += pool.length) {
-        if (own.cuts[at + this.dimension + BEND] !== 0 || pool.findTwin(own.cuts, at) >= 0) continue;
+        if (own.cuts[at + this.dimension + BEND] !== 0 || pool.findTwin(own.cuts, at, trial) >= 0) continue;
         const place = pool.put(-1, own.cuts, at, trial);
         this.writeFace(place, x, model);
         polyhedron.reopen(place);
