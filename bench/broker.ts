@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { connectBroker } from '../firmware/links/mqtt/connect.ts';
 import { startEmbeddedBroker } from '../firmware/links/mqtt/embedded-broker.ts';
 import { fleetFilter, parseTopic } from '../firmware/links/mqtt/topics.ts';
-import type { NodeState } from '../firmware/node/node-state.ts';
+import type { NodeState } from '../firmware/node/state/node-state.ts';
 import { solvePooled } from '../src/harness/optimum/pooled.ts';
 import { loadScenario } from '../src/scenario/load-scenario.ts';
 import type { Figure } from './figure.ts';

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { NodeState } from '../../firmware/node/node-state.ts';
+import type { NodeState } from '../../firmware/node/state/node-state.ts';
 import { MOTEWISE } from '../command.ts';
 
 const POLL_MS = 20;

@@ -1,5 +1,5 @@
 import { type ChildProcess, fork } from 'node:child_process';
-import type { NodeState } from '../../firmware/node/node-state.ts';
+import type { NodeState } from '../../firmware/node/state/node-state.ts';
 import type { NodeView } from '../../src/harness/node-view.ts';
 import type { Order, Report, Setup } from './orders.ts';
 

@@ -2,7 +2,7 @@ import type { BrokerAccess } from '../../firmware/links/mqtt/broker-access.ts';
 import type { PortPlan } from '../../firmware/links/port-plan.ts';
 import type { UdpFlags } from '../../firmware/links/udp/settings.ts';
 import type { DeviceOptions } from '../../firmware/node/device.ts';
-import type { NodeState } from '../../firmware/node/node-state.ts';
+import type { NodeState } from '../../firmware/node/state/node-state.ts';
 import type { NodeView } from '../../src/harness/node-view.ts';
 import type { Briefing } from '../../src/harness/share/briefing.ts';
 import type { Network, NetworkEvent } from '../../src/scenario/scenario.ts';

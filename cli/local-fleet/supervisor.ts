@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Log } from '../../firmware/links/transport.ts';
-import type { NodeState } from '../../firmware/node/node-state.ts';
+import type { NodeState } from '../../firmware/node/state/node-state.ts';
 import { Judge } from '../../src/harness/judge.ts';
 import { limitReached, totalsOf } from '../../src/harness/limits.ts';
 import type { NodeView } from '../../src/harness/node-view.ts';

@@ -1,4 +1,4 @@
-import type { NeighbourState, NodeState } from '../node/node-state.ts';
+import type { NeighbourState, NodeState } from '../node/state/node-state.ts';
 
 /** A sparse fit can have 100,000 variables, and Home Assistant would record the history of each. */
 export const VARIABLES_MAX = 64;

@@ -1,4 +1,4 @@
-import type { NodeState } from '../node/node-state.ts';
+import type { NodeState } from '../node/state/node-state.ts';
 
 /**
  * Hands one frame to the node; the bytes need only last for the call. `via` is the roster index of the

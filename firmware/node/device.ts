@@ -15,14 +15,14 @@ import { StatePublisher } from '../links/mqtt/state-publisher.ts';
 import { Router } from '../links/router.ts';
 import type { Log, Transport } from '../links/transport.ts';
 import { AgentLoop } from './agent-loop.ts';
-import { answerOf, countersOf } from './agent-state.ts';
-import { FitState } from './fit-state.ts';
 import { LinkDiagnosis } from './link-diagnosis.ts';
 import type { Members } from './members.ts';
 import { NodeRadio } from './node-radio.ts';
-import { HEARTBEAT_S, type NeighbourState, type NodeState } from './node-state.ts';
-import { shareStateOf } from './share-state.ts';
-import { StatePacer } from './state-pacer.ts';
+import { answerOf, countersOf } from './state/agent-state.ts';
+import { FitState } from './state/fit-state.ts';
+import { HEARTBEAT_S, type NeighbourState, type NodeState } from './state/node-state.ts';
+import { shareStateOf } from './state/share-state.ts';
+import { StatePacer } from './state/state-pacer.ts';
 
 /** Something that runs beside the agent, and stops with it. */
 export interface Part {

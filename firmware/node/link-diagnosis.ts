@@ -3,8 +3,8 @@ import type { Scenario } from '../../src/scenario/scenario.ts';
 import { OPEN_ADVICE } from '../links/clashes.ts';
 import type { Router } from '../links/router.ts';
 import type { Log } from '../links/transport.ts';
-import { REFUSALS } from './agent-state.ts';
 import { FaultLog } from './fault-log.ts';
+import { REFUSALS } from './state/agent-state.ts';
 
 /** A damaged address does not repeat itself this often. */
 const MISDIRECTED_MIN = 3;

@@ -4,8 +4,8 @@ import type { LinkPlan } from '../../src/runtime/link/link-plan.ts';
 import { PacedAgent, type Timed } from '../../src/runtime/radio/paced-agent.ts';
 import { airtimeMs, type RadioPlan } from '../../src/runtime/radio/radio-plan.ts';
 import { TransmitQueue } from '../../src/runtime/radio/transmit-queue.ts';
-import { airtimeOf } from './agent-state.ts';
-import type { NodeState } from './node-state.ts';
+import { airtimeOf } from './state/agent-state.ts';
+import type { NodeState } from './state/node-state.ts';
 
 /** Where airtime is written down, so that a restart does not renew the allowance. */
 export interface AirtimeMemory {

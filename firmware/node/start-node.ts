@@ -22,7 +22,7 @@ import { Device, type DeviceOptions, loadOpenFleet, type Part } from './device.t
 import { loadApart } from './load-apart.ts';
 import { SafeInputLog } from './safe-input-log.ts';
 import { logLine, standardError, standardOutput } from './standard-streams.ts';
-import { createStatePrinter, printStateAsJson } from './state-printer.ts';
+import { createStatePrinter, printStateAsJson } from './state/state-printer.ts';
 import { compileIfBusy } from './v8-tuning.ts';
 
 /** The flags of `motewise node`. Each kind of link declares and reads more. */

@@ -7,7 +7,7 @@ import type { SampleSource, Samples } from '../../src/scenario/scenario.ts';
 import { printable, quote, suggest } from '../../src/scenario/wording.ts';
 import { isPlainTopic } from '../links/mqtt/subscribing.ts';
 import type { Log } from '../links/transport.ts';
-import type { NodeState } from '../node/node-state.ts';
+import type { NodeState } from '../node/state/node-state.ts';
 import type { BoardDriver, BoardSource } from './board-readings.ts';
 import { clockReading } from './clock-reading.ts';
 import { Sensor } from './sensor.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createStatePrinter } from '../../firmware/node/state-printer.ts';
+import { createStatePrinter } from '../../firmware/node/state/state-printer.ts';
 import { summarise } from '../../src/harness/summary.ts';
 import { runLevels } from './levels.ts';
 

@@ -1,5 +1,5 @@
 import { FaultLog } from '../../node/fault-log.ts';
-import { HEARTBEAT_S, type NodeState } from '../../node/node-state.ts';
+import { HEARTBEAT_S, type NodeState } from '../../node/state/node-state.ts';
 import type { Log } from '../transport.ts';
 import { EchoCheck } from './echo-check.ts';
 import type { MqttLink } from './mqtt-link.ts';

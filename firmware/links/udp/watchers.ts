@@ -1,4 +1,4 @@
-import type { NodeState } from '../../node/node-state.ts';
+import type { NodeState } from '../../node/state/node-state.ts';
 import { CONTENT_BYTES_MAX } from './envelope.ts';
 import { STATE } from './messages.ts';
 import type { Contact, Station } from './station.ts';

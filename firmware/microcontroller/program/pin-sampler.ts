@@ -5,7 +5,7 @@ import {
   rejectionOf,
   widenSpan,
 } from '../../../src/scenario/data/screening/column-rule.ts';
-import type { NodeState } from '../../node/node-state.ts';
+import type { NodeState } from '../../node/state/node-state.ts';
 import type { Mote } from '../mote.ts';
 import type { Port } from './port.ts';
 import type { PinSamples } from './settings.ts';

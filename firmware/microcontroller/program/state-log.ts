@@ -1,7 +1,7 @@
 import { FitReader } from '../../../src/answers/statistics.ts';
 import type { Agent } from '../../../src/runtime/agent.ts';
-import { airtimeOf, answerOf, countersOf, newsIn, REFUSALS } from '../../node/agent-state.ts';
-import { HEARTBEAT_S, type NodeState } from '../../node/node-state.ts';
+import { airtimeOf, answerOf, countersOf, newsIn, REFUSALS } from '../../node/state/agent-state.ts';
+import { HEARTBEAT_S, type NodeState } from '../../node/state/node-state.ts';
 import type { Mote } from '../mote.ts';
 import type { PinSampler } from './pin-sampler.ts';
 import type { Port } from './port.ts';

@@ -1,11 +1,11 @@
-import { nodeFitOf } from '../../src/answers/node-fit.ts';
-import { type Prediction, predictionOf, scoreOf } from '../../src/answers/prediction.ts';
-import { FitReader } from '../../src/answers/statistics.ts';
-import { LOSSES } from '../../src/problems/losses/by-name.ts';
-import type { ProblemPlan } from '../../src/problems/problem-plan.ts';
-import type { Agent } from '../../src/runtime/agent.ts';
-import { runsOnTree } from '../../src/solvers/names.ts';
-import type { NodePlan } from '../../src/solvers/node-plan.ts';
+import { nodeFitOf } from '../../../src/answers/node-fit.ts';
+import { type Prediction, predictionOf, scoreOf } from '../../../src/answers/prediction.ts';
+import { FitReader } from '../../../src/answers/statistics.ts';
+import { LOSSES } from '../../../src/problems/losses/by-name.ts';
+import type { ProblemPlan } from '../../../src/problems/problem-plan.ts';
+import type { Agent } from '../../../src/runtime/agent.ts';
+import { runsOnTree } from '../../../src/solvers/names.ts';
+import type { NodePlan } from '../../../src/solvers/node-plan.ts';
 import type { NodeState } from './node-state.ts';
 
 /** A fit to the node's rows takes a pass over them, and may take up to one part in this many of its time. */

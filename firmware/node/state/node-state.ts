@@ -1,8 +1,8 @@
-import type { NodeFit } from '../../src/answers/node-fit.ts';
-import type { Prediction } from '../../src/answers/prediction.ts';
-import type { Statistics } from '../../src/answers/statistics.ts';
-import type { SafeCause } from '../../src/runtime/loop-status.ts';
-import type { NodeStatus } from '../../src/runtime/status.ts';
+import type { NodeFit } from '../../../src/answers/node-fit.ts';
+import type { Prediction } from '../../../src/answers/prediction.ts';
+import type { Statistics } from '../../../src/answers/statistics.ts';
+import type { SafeCause } from '../../../src/runtime/loop-status.ts';
+import type { NodeStatus } from '../../../src/runtime/status.ts';
 
 /** The longest that a live node goes without publishing its state. */
 export const HEARTBEAT_S = 10;

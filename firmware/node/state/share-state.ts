@@ -1,6 +1,6 @@
-import type { Agent } from '../../src/runtime/agent.ts';
-import { weightOf } from '../../src/scenario/share/site.ts';
-import type { NodePlan } from '../../src/solvers/node-plan.ts';
+import type { Agent } from '../../../src/runtime/agent.ts';
+import { weightOf } from '../../../src/scenario/share/site.ts';
+import type { NodePlan } from '../../../src/solvers/node-plan.ts';
 import type { NodeState } from './node-state.ts';
 
 /** With it, a page that has no scenario can stack the fleet's rates under each limit. */

@@ -1,7 +1,7 @@
-import { trustedEntries } from '../../src/harness/trusted-digits.ts';
-import { counted, printable } from '../../src/scenario/wording.ts';
+import { trustedEntries } from '../../../src/harness/trusted-digits.ts';
+import { counted, printable } from '../../../src/scenario/wording.ts';
+import { standardOutput } from '../standard-streams.ts';
 import type { NodeState } from './node-state.ts';
-import { standardOutput } from './standard-streams.ts';
 
 const VARIABLES_SHOWN_MAX = 10;
 /** An estimate that moves is shown no more often, since a journal on an SD card wears it. */

@@ -1,6 +1,6 @@
 // The parts of a node's state that a process and a firmware image work out alike. A microcontroller runs this file.
-import type { Agent } from '../../src/runtime/agent.ts';
-import type { TransmitQueue } from '../../src/runtime/radio/transmit-queue.ts';
+import type { Agent } from '../../../src/runtime/agent.ts';
+import type { TransmitQueue } from '../../../src/runtime/radio/transmit-queue.ts';
 import type { NodeState } from './node-state.ts';
 
 export const REFUSALS = {
