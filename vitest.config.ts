@@ -1,5 +1,14 @@
 import { defineConfig } from 'vitest/config';
 
+// These tests mock nothing and keep nothing open, so they can share loaded modules, which saves half a minute.
+const PURE = 'test/{bench,harness,math,problems,project,runtime,scenario,sim,solvers}/**/*.test.ts';
+const limits = { testTimeout: 90_000, hookTimeout: 60_000, maxWorkers: 4 };
+
 export default defineConfig({
-  test: { include: ['test/**/*.test.ts'], testTimeout: 90_000, hookTimeout: 60_000, maxWorkers: 4 },
+  test: {
+    projects: [
+      { test: { ...limits, name: 'hosts', include: ['test/**/*.test.ts'], exclude: [PURE] } },
+      { test: { ...limits, name: 'pure', include: [PURE], isolate: false } },
+    ],
+  },
 });
