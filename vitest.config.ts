@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 // These tests mock nothing and keep nothing open, so they can share loaded modules, which saves half a minute.
-const PURE = 'test/{bench,harness,math,problems,project,runtime,scenario,sim,solvers}/**/*.test.ts';
+const PURE = 'test/{bench,harness,problems,project,runtime,scenario,sim,solvers}/**/*.test.ts';
 const limits = { testTimeout: 90_000, hookTimeout: 60_000, maxWorkers: 4 };
 
 export default defineConfig({
