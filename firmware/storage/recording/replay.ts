@@ -35,7 +35,10 @@ export interface ReplayResult {
   warnings: string[];
 }
 
-/** Gives a fresh agent the recorded inputs, and stops at the first after which it differs from the recorded one. */
+/**
+ * Gives a fresh agent the recorded inputs, up to the first after which it differs from the recorded one.
+ * The inputs after that are only printed.
+ */
 export async function replay(file: string, options: ReplayOptions = {}): Promise<ReplayResult> {
   const { header, steps } = readRecording(file);
   const observer = options.print && transcribe(header, options.print);
@@ -58,7 +61,7 @@ export async function replay(file: string, options: ReplayOptions = {}): Promise
   let inputs = 0;
   let nowMs = 0;
   let identical = true;
-  while (identical) {
+  while (identical || observer) {
     const step = steps.next();
     if (step.done) {
       if (step.value > 0)
@@ -66,16 +69,18 @@ export async function replay(file: string, options: ReplayOptions = {}): Promise
       break;
     }
     const [input, recordedTags, digest] = step.value;
+    observer?.input(input);
+    if (!identical) continue;
     inputs++;
     nowMs = input[1];
     tags = recordedTags;
-    observer?.input(input);
     try {
       applyInput(agent, input);
     } catch (error) {
       warnings.push(`At input ${inputs} the agent threw ${error instanceof Error ? error.stack : error}`);
     }
     identical = witness.digest(agent) === digest;
+    if (!identical) observer?.departed();
   }
 
   const { x, status, members } = agent.standing;

@@ -6,6 +6,8 @@ interface Observer {
   input(input: Input): void;
   /** The agent sent this frame in answer to the last input. */
   sent(frame: Uint8Array): void;
+  /** Its answer was not the recorded one, so it is given no more inputs. */
+  departed(): void;
 }
 
 /** Prints a line for each input, and under it one for each frame that was sent in answer. */
@@ -31,5 +33,6 @@ export function transcribe({ ids, plan }: Header, print: (line: string) => void)
   return {
     input: (input) => line((input[1] / 1000).toFixed(3), input[0], detail(input)),
     sent: (frame) => line('', 'send', describe(frame)),
+    departed: () => line('', 'departs', 'from the recording here; its other inputs follow, without answers'),
   };
 }

@@ -150,6 +150,16 @@ test.runIf(process.platform === 'linux')('a full disk stops the recording and no
   expect(x).toEqual((await record(fleet)).x);
 });
 
+test('a recording of release 0.1.0 shows all the inputs that that release shows, though the run departs', async () => {
+  const lines = [];
+  const print = (line) => lines.push(line);
+  const { identical, warnings } = await replay('test/golden/release-1/recording.cbor', { print });
+  expect([identical, warnings]).toEqual([false, []]);
+  expect(lines.filter((line) => /^ +departs/.test(line))).toHaveLength(1);
+  const released = readFileSync('test/golden/release-1/recording-steps.txt', 'utf8').trimEnd().split('\n');
+  expect(lines.filter((line) => /^ +\d/.test(line))).toEqual(released);
+});
+
 test('the golden file of version 1 is read and replayed, and a later version is named', async () => {
   const golden = 'test/golden/recording-1.cbor';
   const { header, steps } = readRecording(golden);
