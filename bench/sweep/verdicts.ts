@@ -28,6 +28,7 @@ export interface Verdict {
 export class Reference {
   private readonly programme: Programme;
   private solved: Solution | undefined;
+  private plain: Solution | undefined;
   private readonly judged = new Map<string, string | undefined>();
 
   constructor(
@@ -101,7 +102,17 @@ export class Reference {
   private errorOf(x: ArrayLike<number>, optimum: Optimum, allowed: number): number {
     const { programme } = this;
     if (!programme.trueCost && optimum.undetermined.length === 0) return this.distanceOf(x, optimum);
-    return this.costErrorOf(x, optimum, allowed);
+    return this.costErrorOf(x, this.plainOptimum() ?? optimum, allowed);
+  }
+
+  /**
+   * Where columns depend on each other, the optimum that is reached from 0. Errors are held against its size:
+   * far enough along the level direction, any point is near an optimum for its own length.
+   */
+  private plainOptimum(): Optimum | undefined {
+    if (!this.programme.dependent?.size) return undefined;
+    this.plain ??= minimise(this.programme);
+    return this.plain.status === 'optimal' ? this.plain : undefined;
   }
 
   private costErrorOf(x: ArrayLike<number>, optimum: Optimum, allowed: number): number {
@@ -131,7 +142,7 @@ export class Reference {
   private distanceOf(x: ArrayLike<number>, optimum: Optimum): number {
     const nearest = optimum.undetermined.length > 0 ? minimise(this.programme, x) : optimum;
     if (nearest.status !== 'optimal') throw new Error('the oracle disagrees with itself');
-    return length(minus(reals(x), nearest.x)) / this.sizeOf(nearest);
+    return length(minus(reals(x), nearest.x)) / this.sizeOf(this.plainOptimum() ?? nearest);
   }
 
   private sizeOf(optimum: Optimum): number {

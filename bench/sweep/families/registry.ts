@@ -16,6 +16,7 @@ import { rawColumns } from './raw-columns.ts';
 import { ridge } from './ridge.ts';
 import { separable } from './separable.ts';
 import { slack } from './slack.ts';
+import { stuck } from './stuck.ts';
 import { weighted } from './weighted.ts';
 
 export const FAMILIES: Family[] = [
@@ -24,6 +25,7 @@ export const FAMILIES: Family[] = [
   slack,
   rawColumns,
   collinear,
+  stuck,
   polynomial,
   separable,
   constrained,

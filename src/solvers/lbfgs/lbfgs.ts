@@ -28,8 +28,12 @@ const SEEN_SHARE = 1e-6;
 const NEGLIGIBLE = 1e-13;
 /** A logistic loss whose curvature has fallen this far below its bound may be flattening without end. */
 const FLATNESS = 1e-10;
+const SHRINKING_FALLS_MIN = 2;
 /** A cost falls without end if its steps fail this many times further out than where it first bent. */
 const RUNAWAY = 1e12;
+/** x drifts if it has grown this many times since the cost last fell, and its rounding now blurs this share of the cost. */
+const DRIFT_GROWTH = 16;
+const DRIFT_BLUR = 1e-12;
 
 // A solve's stages. Most end in the first or second.
 /** Until l2 proves the tolerance, or the estimate meets it. */
@@ -57,11 +61,19 @@ class SmoothLbfgs extends QuasiNewton {
   private sizeAtFirstBend = 0;
   /** How far out `FAR_OUT` began, in scores. */
   private farLength = 0;
+  /** The length of x, in scores, when the cost last fell by more than its rounding. */
+  private earnedLength = 0;
+  /** The cost at the last x, how far it fell to there, and how many steps in a row have gained no more than the last. */
+  private lastValue = 0;
+  private lastFall = 0;
+  private shrinkingFalls = 0;
 
   override begin(request: Payload, x: Vector): void {
     this.stage = APPROACH;
     this.test.count = 0;
     this.bestValue = Infinity;
+    this.lastValue = Infinity;
+    this.lastFall = 0;
     this.firstError = 0;
     this.sizeAtFirstBend = 0;
     super.begin(request, x);
@@ -72,12 +84,16 @@ class SmoothLbfgs extends QuasiNewton {
     if (stage === FAR_OUT) return this.judgeFarOut(request, isSpent);
     if (stage === FAR_BACK) return this.judgeFarBack(request);
     if (!isWithin(x, ESTIMATE_MAX)) return this.end(request, this.fit ? 'diverged' : 'unbounded', x);
+    this.noteFall();
     if (this.separates()) return this.end(request, 'unbounded', x);
     if (this.sizeAtFirstBend === 0 && this.memory.count > 0) this.sizeAtFirstBend = largest(x);
+    if ((stage === APPROACH || stage === POLISH) && this.hasDrifted()) return this.push(request, MEASURE);
     if (stage === APPROACH) return this.approach(request, isSpent);
     if (stage === CONFIRM) return this.confirm(request, isSpent);
     if (!isSpent) return this.step(request);
-    return stage === POLISH ? this.push(request, MEASURE) : this.measure(request);
+    if (stage === MEASURE) return this.measure(request);
+    this.keep();
+    return this.push(request, MEASURE);
   }
 
   protected abandon(request: Payload): Verdict {
@@ -93,8 +109,9 @@ class SmoothLbfgs extends QuasiNewton {
     // With a free intercept the bound leaves out the intercept's own error, and the estimate must vouch for that.
     const isProven = bound <= tolerance && (seemsNear || this.fit?.penalised === x.length);
     if (isProven || (isSpent && this.isNegligible())) return this.end(request, 'converged', x);
-    if (isSpent) return this.push(request, MEASURE);
-    return seemsNear && bound > PROOF_IN_SIGHT * tolerance ? this.push(request, CONFIRM) : this.step(request);
+    if (!isSpent && !(seemsNear && bound > PROOF_IN_SIGHT * tolerance)) return this.step(request);
+    this.keep();
+    return this.push(request, isSpent ? MEASURE : CONFIRM);
   }
 
   private confirm(request: Payload, isSpent: boolean): Verdict | undefined {
@@ -143,11 +160,13 @@ class SmoothLbfgs extends QuasiNewton {
     const isStillOut = Math.abs(scales.scoreLength(gap) / farLength - 1) < 1e-6;
     // A loss that grows more slowly than a square hides a slope, so only a small part of that rise may show.
     const residuals = DEPENDENT_BELOW * farLength;
-    const riseMax = Math.min((LEVEL_SHARE * residuals) ** 2 / 2, (this.delta || Infinity) * residuals);
+    const isLogistic = this.fit?.kind.separatedBelow !== undefined;
+    const slopeMax = isLogistic ? 1 : this.delta || Infinity;
+    const riseMax = Math.min((LEVEL_SHARE * residuals) ** 2 / 2, slopeMax * residuals);
     const isLevel = this.value <= this.bestValue + riseMax;
     if (!isStillOut || (isSpent && !isLevel)) return this.fallShort(request, Infinity);
     if (!isLevel) return this.step(request);
-    if (this.fit?.kind.separatedBelow === undefined) return this.endLevel(request);
+    if (!isLogistic) return this.endLevel(request);
     addScaled(this.x, -2, gap);
     this.stage = FAR_BACK;
     return this.restart(request);
@@ -170,11 +189,22 @@ class SmoothLbfgs extends QuasiNewton {
     return verdict;
   }
 
-  /** Pushes off the answer, which is x unless a measure has just found it no better. */
+  /**
+   * Where columns depend on each other, rounding looks like a slope, and the steps follow it ever further out,
+   * until no digit of the other weights is left. So `best` follows x only while its growth is earned.
+   */
+  private hasDrifted(): boolean {
+    if (!this.fit) return false;
+    const length = this.scales.scoreLength(this.x);
+    if (this.keepIfBetter()) this.earnedLength = length;
+    else if (length <= 2 * this.earnedLength) this.keep();
+    return length > DRIFT_GROWTH * this.earnedLength && this.blur() > DRIFT_BLUR * this.value;
+  }
+
+  /** Pushes off `best`. */
   private push(request: Payload, stage: number): undefined {
     const { x, fit } = this;
-    if (this.stage === MEASURE) x.set(this.best);
-    else this.keep();
+    x.set(this.best);
     // The intercept's size says nothing of how far a weight may move before the loss changes its shape.
     const weights = fit?.intercept ? x.length - 1 : x.length;
     let squares = fit ? this.value : 0;
@@ -194,11 +224,15 @@ class SmoothLbfgs extends QuasiNewton {
 
   /** Only for a fall in the cost that is more than its rounding. */
   private keepIfBetter(): boolean {
-    const size = Math.abs(this.value);
-    const blur = this.fit ? Number.EPSILON * this.scales.scoreLength(this.x) : 0;
-    const isBetter = this.value + 1e-13 * size + blur * (Math.sqrt(2 * size) + blur) < this.bestValue;
+    const isBetter = this.value + 1e-13 * Math.abs(this.value) + this.blur() < this.bestValue;
     if (isBetter) this.keep();
     return isBetter;
+  }
+
+  /** How far the rounding of the scores can move the cost at x. */
+  private blur(): number {
+    const rounding = this.fit ? Number.EPSILON * this.scales.scoreLength(this.x) : 0;
+    return rounding * (Math.sqrt(2 * Math.abs(this.value)) + rounding);
   }
 
   private fallShort(request: Payload, error: number): Verdict {
@@ -250,15 +284,26 @@ class SmoothLbfgs extends QuasiNewton {
     return bend * this.scales.scoreLength(this.x) <= NEGLIGIBLE * Math.sqrt(2 * Math.abs(this.value));
   }
 
+  private noteFall(): void {
+    const fall = this.lastValue - this.value;
+    this.shrinkingFalls = fall <= this.lastFall ? this.shrinkingFalls + 1 : 0;
+    this.lastFall = fall;
+    this.lastValue = this.value;
+  }
+
   /** Whether a logistic loss has no minimum. */
   private separates(): boolean {
     const { fit, value, x } = this;
     const { flattest } = this.memory;
     if (fit?.kind.separatedBelow === undefined || value === 0) return false;
-    if (this.l2 > 0) return fit.intercept && value < 1e-9 * this.l2;
+    // With l2 only the intercept can run off, and only if all labels are alike. Each row then adds ln 2 and ±½.
+    if (this.l2 > 0)
+      return fit.intercept && value < 1e-9 * this.l2 && 2 * Math.LN2 * Math.abs(this.originSlope) > 1 - 1e-9;
     // Columns that nearly cancel are flat too, but x must go far along them, to where they bend the cost.
     const isFlat = flattest < FLATNESS && flattest * this.scales.stepSquares(x) < 1e-7;
-    return value < fit.kind.separatedBelow || (isFlat && this.stage === APPROACH);
+    // On the way there each step gains more than the last.
+    const isFading = this.shrinkingFalls >= SHRINKING_FALLS_MIN;
+    return value < fit.kind.separatedBelow || (isFlat && isFading && this.stage === APPROACH);
   }
 }
 

@@ -45,6 +45,8 @@ export abstract class QuasiNewton extends GradientSums {
   protected value = 0;
   /** The hinge's smoothing. */
   protected mu = 0;
+  /** The slope along the last variable at the origin, over the cost there. */
+  protected originSlope = 0;
   private readonly search = new LineSearch();
   private phase = SQUARES;
   private rounds = 0;
@@ -130,6 +132,7 @@ export abstract class QuasiNewton extends GradientSums {
     const { fit, trial } = this;
     const { cost, constrained } = this.plan;
     this.moveToTrial();
+    this.originSlope = this.gradient[trial.length - 1] / this.value;
     if (this.value === 0 && fit && largest(this.scales.squares) === 0) return this.endEmpty(request);
     if (this.value === 0 && cost.kind === 'locate') return this.askFor(request, ROWS, trial.fill(1e30));
     // The pooled solve adds a penalty for constraints to the gradient, and the means would be lost in it.

@@ -27,9 +27,14 @@ test.each([
 });
 
 test.each([
+  [27, 'stuck', 'rounding that looks like a slope along a constant column'],
+  [957, 'collinear', 'the same along a dependent column'],
   [2223, 'counts', 'counts of 0 whose ridge gives them an optimum'],
+  [6246, 'raw-columns', 'a slope that the logistic loss hides'],
   [10_219, 'separable', 'a step that leaps to where the logistic loss is level'],
+  [10_505, 'raw-columns', 'separable labels whose ridge is tiny beside their units'],
   [11_802, 'raw-columns', 'a hinge whose least cost is below the rounding of its first'],
+  [18_367, 'collinear', 'a long flat way to an optimum, which is no separation'],
   [22_748, 'separable', 'a memory of another piece of the cost'],
   [43_596, 'degenerate', 'a proximal term that holds the step at 0'],
   [45_189, 'raw-columns', "a slope that Huber's loss hides"],

@@ -96,6 +96,19 @@ test.each([
   for (const [u, v] of lists) expect(dot([...widen([u, v]), 1], x)).toBeCloseTo(a * u + b * v + level, 7);
 });
 
+test.each([5, 21.5, 1013.2])('a sensor that is stuck at %d leaves the fit as it is without it', (level) => {
+  const random = new Random('stuck');
+  const decimal = (value) => Number(value.toFixed(1));
+  for (let table = 0; table < 40; table++) {
+    const lists = Array.from({ length: 6 }, () => decimal(random.normal())).map((u) => [
+      u,
+      decimal(2 * u + random.normal()),
+    ]);
+    const { x } = solve(lists.map(([u, y]) => [u, level, y]));
+    expect(errorOf([x[0], level * x[1] + x[2]], exactFit(lists))).toBeLessThan(1e-8);
+  }
+});
+
 test('an answer of 0 is found among readings that cancel', () => {
   const lists = [0.1, 0.2, -0.3].flatMap((y) => [
     [1, y],
