@@ -14,21 +14,25 @@ export const stuck: Family = {
     const size = { nodes: dice.whole(1, 4), variables: dice.whole(3, 6) };
     const fit = drawFit(dice, size.variables);
     const decimal = (value: number): number => Number(value.toFixed(1));
+    // Labels that tie in decimals do not quite in binary, and the oracle would find an optimum there.
+    const reading = LOSSES[fit.loss].labelled
+      ? (value: number): number => Math.round(8 * value) / 8
+      : decimal;
     const level = dice.pick([5, 21.5, 0.1, 1013.2, decimal(dice.between(-50, 50))]);
     const isStuck = dice.chance(0.7);
     const rows = drawRows(dice, size, fit, undefined, () => [
-      ...dice.vector(fit.features - 1).map(decimal),
+      ...dice.vector(fit.features - 1).map(reading),
       0,
     ]);
     for (const row of rows) {
       row.a[fit.features - 1] = isStuck ? level : row.a[0];
       if (!LOSSES[fit.loss].labelled) row.y = decimal(row.y);
     }
-    const problem = fitProblem(fit, deal(dice, rows, size.nodes), { isHarsh: false });
+    const problem = fitProblem(fit, deal(dice, rows, size.nodes), { isHarsh: false, unit: 1 });
     const trial = treeTrial(dice, size, problem);
     const solver = dice.pick(['newton', 'lbfgs'] as const);
-    // As in `collinear`: `lbfgs` may say `budget` here, but nothing false.
-    problem.isHarsh = solver === 'lbfgs';
+    // These may say `budget`, but nothing false. Beside a level in the thousands, a hinge's `l2` is tiny.
+    problem.isHarsh = solver === 'lbfgs' || fit.loss === 'hinge';
     return { ...trial, solver };
   },
 };

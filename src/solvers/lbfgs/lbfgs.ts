@@ -24,6 +24,8 @@ const DEPENDENT_BELOW = 1e-14;
 const LEVEL_SHARE = 0.1;
 /** A change of this share of the way out is no rounding. */
 const SEEN_SHARE = 1e-6;
+/** Nor is a rise in the cost of this share of it, which is small where a level direction took most of the way. */
+const RISEN_SHARE = 1e-11;
 /** An answer whose scores are below this share of the residuals is what rounding has left of 0. */
 const NEGLIGIBLE = 1e-13;
 /** A logistic loss whose curvature has fallen this far below its bound may be flattening without end. */
@@ -173,7 +175,7 @@ class SmoothLbfgs extends QuasiNewton {
   }
 
   private judgeFarBack(request: Payload): Verdict {
-    const hasRisen = this.value - this.bestValue > SEEN_SHARE * this.farLength;
+    const hasRisen = this.value - this.bestValue > RISEN_SHARE * this.farLength;
     return hasRisen ? this.end(request, 'unbounded', this.best) : this.endLevel(request);
   }
 

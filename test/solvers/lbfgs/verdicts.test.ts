@@ -109,6 +109,17 @@ test.each([5, 21.5, 1013.2])('a sensor that is stuck at %d leaves the fit as it 
   }
 });
 
+test('a stuck sensor does not hide that labels are separated but for a tie', () => {
+  const above = [-0.9, -0.8, -0.6, -0.4, -0.4, -0.3, -0.2, -0.1, -0.1, 0.1, 0.1].map((u) => [u, 5, 1]);
+  const below = [0.1, 0.4, 0.5, 0.5, 0.6, 0.7, 0.8, 0.9, 1].map((u) => [u, 5, -1]);
+  const lists = [...above, ...below];
+  // Each order of the rows rounds in its own way.
+  for (let first = 0; first < lists.length; first++) {
+    const { status } = solve([...lists.slice(first), ...lists.slice(0, first)], { loss: 'logistic' });
+    expect(['unbounded', 'budget']).toContain(status);
+  }
+});
+
 test('an answer of 0 is found among readings that cancel', () => {
   const lists = [0.1, 0.2, -0.3].flatMap((y) => [
     [1, y],
