@@ -115,14 +115,14 @@ needs('mosquitto')(
     };
     await publish(watcher, '1/state', '2/inbox/1');
     await publish(three, '1/state', '1/availability', '2/inbox/1');
-    await publish(one, '2/inbox/1', '1/state', '1/availability');
+    await publish(one, '2/inbox/1', '1/state', '1/summary', '1/availability');
 
     const heard = ({ messages }) => messages.map(({ topic }) => topic.replace('motewise/greenhouse/', ''));
     await eventually(() =>
       expect([two, three, watcher].map(heard)).toEqual([
         ['2/inbox/1', '1/availability'],
         ['1/availability'],
-        ['1/state', '1/availability'],
+        ['1/state', '1/summary', '1/availability'],
       ]),
     );
   },
