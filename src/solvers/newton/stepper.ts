@@ -17,6 +17,8 @@ const SINGLES_WEAKEST = 1e-4;
 /** A step this small, as a share of the answer, is in the range where Newton's method is quadratic. */
 export const SHORT_STEP = 1e-4;
 const FLAT_STEP_SCALE_MAX = 1e9;
+/** Steps along flat directions are lengthened until they are this share of the answer. */
+const CREEPING_STEP = 0.1;
 
 /** One step of the method, from the fleet's sums at the base to the next trial, with the evidence on it. */
 export class Stepper {
@@ -144,7 +146,7 @@ export class Stepper {
     // A QP that fails again at a point that meets every constraint will never do better.
     if (outcome !== 'solved' && !progress.hasNewCuts) progress.noiseFloor = Infinity;
     if (progress.hasNewCuts) return;
-    const isCreeping = this.isSliding && progress.ratio < 10;
+    const isCreeping = this.isSliding && (progress.ratio < 10 || progress.step < CREEPING_STEP);
     qp.flatStepScale = isCreeping ? Math.min(FLAT_STEP_SCALE_MAX, 100 * qp.flatStepScale) : 1;
   }
 

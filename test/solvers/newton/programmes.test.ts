@@ -47,6 +47,20 @@ describe('a linear programme', () => {
     expect(known.rounds).toBeLessThan(8);
   });
 
+  test.each([
+    [40, 0],
+    [100, 0],
+    [100, Math.cos(Math.PI / 2)],
+  ])('in %d variables is not held back by a slack cut on two, whose other entries are %d', (size, rest) => {
+    const ones = Array(size).fill(1);
+    const cut = halfspace(Array(size).fill(rest).with(2, -2).with(13, 3), 16);
+    const lower = ones.map((_, j) => (j === 2 ? -4 : j === 13 ? 1 : -1));
+    const bounds = { kind: 'box', lower, upper: lower.map((entry) => entry + 2) };
+    const { status, x } = solveLinear(ones, [cut], [bounds]);
+    expect(status).toBe('converged');
+    expect(gap(x, lower)).toBeLessThan(1e-8);
+  });
+
   test('names the variables of a tie, and not one that a constraint never met pins down', () => {
     expect(solveLinear([1, 0], [], [box(2, -1, 1)]).named).toEqual([1]);
     expect(solveLinear([1, 0], [box(2, -1, 1)], [{ kind: 'hyperplane', a: [0, 1], b: 0 }]).named).toEqual([]);

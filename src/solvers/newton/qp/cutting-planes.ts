@@ -7,6 +7,8 @@ import { CutPool } from './cut-pool.ts';
 import type { LocalModel } from './model.ts';
 
 const EQUILIBRATION_PASSES = 12;
+/** An entry this small beside its cut, such as cos 90° in doubles, counts as 0 if the cost gives its variable a unit. */
+const NEGLIGIBLE_ENTRY = 1e-12;
 
 /**
  * The constraints of the root's QP. In the whitened step u = R s, the QP is a projection on a polyhedron
@@ -19,6 +21,7 @@ export class CuttingPlanes {
   private readonly lengths: Vector;
   private readonly row: Vector;
   private readonly sums: Vector;
+  private readonly counts: Vector;
 
   /** `own` finds violated constraints among those that the root knows itself. */
   constructor(
@@ -31,6 +34,7 @@ export class CuttingPlanes {
     this.lengths = arena.floats(this.pool.capacity);
     this.row = arena.floats(dimension);
     this.sums = arena.floats(dimension);
+    this.counts = arena.floats(dimension);
   }
 
   /**
@@ -114,29 +118,35 @@ export class CuttingPlanes {
   }
 
   /**
-   * Rescales the units until the gradient and the cuts, as the rows of a matrix, have rows and columns of
-   * one size (Sinkhorn and Knopp). A linear programme has no curvature from which to take its units.
+   * Rescales the units until the gradient and the cuts, as the rows of a matrix, have entries of one size in
+   * each row and column (Sinkhorn and Knopp). A linear programme has no curvature from which to take its units.
+   * Entries of 0 do not count: a sparse matrix may have no scaling that evens out its sums, and the units
+   * would drift apart with every pass.
    */
   equilibrate(units: Vector, gradient: Vector): void {
-    const { pool, row, sums } = this;
+    const { pool, row, sums, counts } = this;
     for (let pass = 0; pass < EQUILIBRATION_PASSES; pass++) {
       sums.fill(0);
+      counts.fill(0);
       for (let i = -1; i < pool.count; i++) {
         if (i >= 0 && (pool.boundedBy(i) >= 0 || pool.cuts[i * pool.length + this.dimension + BEND] !== 0))
           continue;
         if (i < 0) row.set(gradient);
         else copyFrom(row, pool.cuts, i * pool.length);
         for (let j = 0; j < row.length; j++) row[j] /= units[j];
-        const size = norm(row) || 1;
-        for (let j = 0; j < row.length; j++) sums[j] += (row[j] / size) ** 2;
+        const size = norm(row);
+        let entries = 0;
+        for (let j = 0; j < row.length; j++) {
+          if (i >= 0 && gradient[j] !== 0 && Math.abs(row[j]) < NEGLIGIBLE_ENTRY * size) row[j] = 0;
+          if (row[j] !== 0) entries++;
+        }
+        for (let j = 0; j < row.length; j++) {
+          if (row[j] === 0) continue;
+          sums[j] += entries * (row[j] / size) ** 2;
+          counts[j]++;
+        }
       }
-      let mean = 0;
-      let used = 0;
-      for (let j = 0; j < sums.length; j++) {
-        mean += sums[j];
-        if (sums[j] > 0) used++;
-      }
-      for (let j = 0; j < sums.length; j++) if (sums[j] > 0) units[j] *= Math.sqrt((sums[j] * used) / mean);
+      for (let j = 0; j < sums.length; j++) if (sums[j] > 0) units[j] *= Math.sqrt(sums[j] / counts[j]);
     }
   }
 
