@@ -28,6 +28,8 @@ const MOVES_MAX = 8;
 const LONG_MOVES_MAX = 16;
 /** A move is long when the excess that it removes is this many times the slack. */
 const LONG_MOVE = 25;
+/** A cost that comes back this closely shows that the moves go round in a cycle, as Newton's steps can at a corner. */
+const SAME_COST = 1e-9;
 /** A node waits one slot for each level below it, so that its subtree's news leaves in one message. */
 const SLOTS_PER_ROW = 32;
 const SLOT_PERIODS_MAX = 100;
@@ -60,6 +62,9 @@ export class SlackFollower implements Follower {
   private moves = 0;
   private movesSince = 0;
   private longMoves = 0;
+  /** The cost at every `MOVES_MAX`th move, and the moves since. */
+  private markedCost = 0;
+  private movesAfterMark = 0;
 
   constructor(
     private readonly context: ExchangeContext,
@@ -88,6 +93,8 @@ export class SlackFollower implements Follower {
     this.move.length = 0;
     this.moves = 0;
     this.longMoves = 0;
+    this.markedCost = Number.NaN;
+    this.movesAfterMark = 0;
     this.standing.excess = isFollowing ? 0 : -1;
     this.standing.isPending = isFollowing;
     this.wakeAt = now;
@@ -195,12 +202,7 @@ export class SlackFollower implements Follower {
     const ratio = (mover.radius / move.values[layout.radiusAt]) ** 2;
     if (!isFirst && !mustMove && !(ratio > COST_FACTOR || ratio < 1 / COST_FACTOR)) return true;
 
-    if (now - this.movesSince >= slack.everyMs) {
-      this.moves = 0;
-      this.movesSince = now;
-    }
-    this.longMoves = mover.excess > LONG_MOVE * slack.share ? this.longMoves + 1 : 0;
-    const isSettling = ++this.moves <= MOVES_MAX && this.longMoves <= LONG_MOVES_MAX;
+    const isSettling = this.countMove(now);
     // The root cannot vouch for a point that a constraint unknown to it might forbid.
     const canMove = mover.isSound && slack.knowsConstraints && isSettling;
     if (mustMove && !canMove && !isFirst) return false;
@@ -218,6 +220,20 @@ export class SlackFollower implements Follower {
     this.passMoveOn(now);
     this.schedule(now);
     return true;
+  }
+
+  /** Returns whether the moves are settling. */
+  private countMove(now: number): boolean {
+    const { mover, slack } = this;
+    if (now - this.movesSince >= slack.everyMs) {
+      this.moves = 0;
+      this.movesSince = now;
+    }
+    this.longMoves = mover.excess > LONG_MOVE * slack.share ? this.longMoves + 1 : 0;
+    const isCycling = Math.abs(mover.cost - this.markedCost) < SAME_COST * mover.cost;
+    this.movesAfterMark = (this.movesAfterMark + 1) % MOVES_MAX;
+    if (this.movesAfterMark === 0) this.markedCost = mover.cost;
+    return ++this.moves <= MOVES_MAX && this.longMoves <= LONG_MOVES_MAX && !isCycling;
   }
 
   private passMoveOn(now: number): void {
