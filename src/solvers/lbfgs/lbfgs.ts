@@ -85,7 +85,7 @@ class SmoothLbfgs extends QuasiNewton {
     const { stage, x } = this;
     if (stage === FAR_OUT) return this.judgeFarOut(request, isSpent);
     if (stage === FAR_BACK) return this.judgeFarBack(request);
-    if (!isWithin(x, ESTIMATE_MAX)) return this.end(request, this.fit ? 'diverged' : 'unbounded', x);
+    if (!isWithin(x, ESTIMATE_MAX)) return this.judgeRunaway(request);
     this.noteFall();
     if (this.separates()) return this.end(request, 'unbounded', x);
     if (this.sizeAtFirstBend === 0 && this.memory.count > 0) this.sizeAtFirstBend = largest(x);
@@ -101,6 +101,13 @@ class SmoothLbfgs extends QuasiNewton {
   protected abandon(request: Payload): Verdict {
     if (this.stage < FAR_OUT) this.keepIfBetter();
     return this.fallShort(request, Infinity);
+  }
+
+  /** After a push, a fit runs away only along a level direction, and `best` still stands. */
+  private judgeRunaway(request: Payload): Verdict | undefined {
+    if (!this.fit) return this.end(request, 'unbounded', this.x);
+    if (this.stage === CONFIRM) return this.confirm(request, true);
+    return this.stage === MEASURE ? this.measure(request) : this.end(request, 'diverged', this.x);
   }
 
   private approach(request: Payload, isSpent: boolean): Verdict | undefined {
@@ -119,7 +126,7 @@ class SmoothLbfgs extends QuasiNewton {
   private confirm(request: Payload, isSpent: boolean): Verdict | undefined {
     if (2 * this.gapShare() <= Math.min(this.tolerance, AIM_MAX)) {
       this.keepIfBetter();
-      return this.end(request, 'converged', this.best);
+      return this.endReturned(request);
     }
     if (!isSpent && !this.seemsNear()) return this.step(request);
     // Where many answers are as good, the first is the one that no push has lengthened.
@@ -135,13 +142,13 @@ class SmoothLbfgs extends QuasiNewton {
     const isBetter = this.keepIfBetter();
     // A single draw may be small by luck, so one that is not far inside the tolerance gets a second.
     const isSure = firstError > 0 || GAP_MARGIN ** 2 * error < tolerance;
-    if (isSure && error <= tolerance) return this.end(request, 'converged', this.best);
+    if (isSure && error <= tolerance) return this.endReturned(request);
     if (this.test.count < PUSHES_MAX && (isBetter || (!isSure && error < Infinity))) {
       this.firstError = isBetter ? 0 : Math.max(error, Number.EPSILON);
       return this.push(request, MEASURE);
     }
     if (error < Infinity || !this.fit || this.l2 > 0 || isBetter)
-      return this.fallShort(request, Math.max(error, this.roundingFloor()));
+      return this.fallShort(request, Math.max(error, GAP_MARGIN * this.roundingFloor()));
     const { scales, x, best, direction: gap } = this;
     const residuals = Math.max(Math.sqrt(2 * this.bestValue), AIM_MAX * scales.scoreLength(best));
     this.farLength = residuals / DEPENDENT_BELOW;
@@ -153,6 +160,13 @@ class SmoothLbfgs extends QuasiNewton {
     this.memory.clear();
     this.stage = FAR_OUT;
     return this.restart(request);
+  }
+
+  /** x came back to within the tolerance of `best`, which shows nothing below the rounding that both share. */
+  private endReturned(request: Payload): Verdict {
+    const floor = this.roundingFloor();
+    if (floor > this.tolerance) return this.fallShort(request, GAP_MARGIN * floor);
+    return this.end(request, 'converged', this.best);
   }
 
   /** The steps may clean the gap of its rounding, but a gap that they shorten was no level direction. */
