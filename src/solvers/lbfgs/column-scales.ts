@@ -73,10 +73,12 @@ export class ColumnScales {
     return sum;
   }
 
-  /** The most that a column's sum of squares exceeds its curvature in the guess. */
-  offsetRatio(): number {
+  /** The most that a column's sum of squares exceeds its curvature in the guess, where x gives it any weight. */
+  offsetRatio(x: Vector): number {
     let ratio = 0;
-    for (let j = 0; j <= this.last; j++) ratio = Math.max(ratio, this.squares[j] / this.diagonal[j]);
+    for (let j = 0; j <= this.last; j++) {
+      if (x[j] !== 0) ratio = Math.max(ratio, this.squares[j] / this.diagonal[j]);
+    }
     return ratio;
   }
 

@@ -292,7 +292,8 @@ class SmoothLbfgs extends QuasiNewton {
   /** Rounding can move both answers alike, by up to this share, which their gap does not show. */
   private roundingFloor(): number {
     const curvatureMax = this.fit?.loss.curvatureMax ?? 0;
-    return Number.EPSILON * Math.sqrt((curvatureMax * this.scales.offsetRatio()) / this.memory.flattest);
+    const ratio = this.scales.offsetRatio(this.best);
+    return Number.EPSILON * Math.sqrt((curvatureMax * ratio) / this.memory.flattest);
   }
 
   private isNegligible(): boolean {

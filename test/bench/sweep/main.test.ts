@@ -40,6 +40,7 @@ test.each([
   [21_793, 'slack', 'moves that go round in a cycle'],
   [22_748, 'separable', 'a memory of another piece of the cost'],
   [26_672, 'raw-columns', 'two answers that agree more closely than doubles can know'],
+  [29_464, 'collinear', 'a constant column with no weight, whose rounding costs nothing'],
   [43_596, 'degenerate', 'a proximal term that holds the step at 0'],
   [45_189, 'raw-columns', "a slope that Huber's loss hides"],
   [52_962, 'degenerate', 'an optimum at the apex of a cone'],
