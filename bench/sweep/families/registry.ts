@@ -1,23 +1,23 @@
 import { Dice } from '../dice.ts';
 import type { Family, Trial } from '../trial.ts';
-import { collinear } from './collinear.ts';
 import { constrained } from './constrained.ts';
 import { control } from './control.ts';
-import { counts } from './counts.ts';
 import { degenerate } from './degenerate.ts';
 import { feasibility } from './feasibility.ts';
 import { linear } from './linear.ts';
 import { locate } from './locate.ts';
 import { open } from './open.ts';
-import { polynomial } from './polynomial.ts';
-import { quantile } from './quantile.ts';
 import { radio } from './radio.ts';
-import { rawColumns } from './raw-columns.ts';
 import { ridge } from './ridge.ts';
-import { separable } from './separable.ts';
 import { slack } from './slack.ts';
-import { stuck } from './stuck.ts';
-import { weighted } from './weighted.ts';
+import { collinear } from './tables/collinear.ts';
+import { counts } from './tables/counts.ts';
+import { polynomial } from './tables/polynomial.ts';
+import { quantile } from './tables/quantile.ts';
+import { rawColumns } from './tables/raw-columns.ts';
+import { separable } from './tables/separable.ts';
+import { stuck } from './tables/stuck.ts';
+import { weighted } from './tables/weighted.ts';
 
 export const FAMILIES: Family[] = [
   ridge,

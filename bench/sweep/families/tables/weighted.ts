@@ -1,6 +1,6 @@
-import { deal, drawFit, drawRows, fitProblem } from '../parts/fit-problem.ts';
-import { drawSize, treeTrial } from '../parts/tree-trial.ts';
-import type { Family } from '../trial.ts';
+import { deal, drawFit, drawRows, fitProblem } from '../../parts/fit-problem.ts';
+import { drawSize, treeTrial } from '../../parts/tree-trial.ts';
+import type { Family } from '../../trial.ts';
 
 /** Rows with weights, some of them 0. The oracle knows no weights, and repeats each row instead. */
 export const weighted: Family = {

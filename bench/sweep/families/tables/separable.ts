@@ -1,7 +1,7 @@
-import { LOSSES } from '../oracle/losses.ts';
-import { deal, drawFit, drawRows, fitProblem, LOSS_NAMES } from '../parts/fit-problem.ts';
-import { drawSize, treeTrial } from '../parts/tree-trial.ts';
-import type { Family } from '../trial.ts';
+import { LOSSES } from '../../oracle/losses.ts';
+import { deal, drawFit, drawRows, fitProblem, LOSS_NAMES } from '../../parts/fit-problem.ts';
+import { drawSize, treeTrial } from '../../parts/tree-trial.ts';
+import type { Family } from '../../trial.ts';
 
 const LABELLED = LOSS_NAMES.filter((name) => LOSSES[name].labelled);
 

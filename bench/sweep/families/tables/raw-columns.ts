@@ -1,8 +1,8 @@
-import type { Dice } from '../dice.ts';
-import { LOSSES } from '../oracle/losses.ts';
-import { deal, drawFit, drawRows, fitProblem } from '../parts/fit-problem.ts';
-import { drawSize, treeTrial } from '../parts/tree-trial.ts';
-import { type Family, range } from '../trial.ts';
+import type { Dice } from '../../dice.ts';
+import { LOSSES } from '../../oracle/losses.ts';
+import { deal, drawFit, drawRows, fitProblem } from '../../parts/fit-problem.ts';
+import { drawSize, treeTrial } from '../../parts/tree-trial.ts';
+import { type Family, range } from '../../trial.ts';
 
 const OFFSET_MAX = 1e12;
 

@@ -1,7 +1,7 @@
-import { deal, drawFit, drawRows, fitProblem } from '../parts/fit-problem.ts';
-import { drawConstraints } from '../parts/known-constraints.ts';
-import { drawSize, treeTrial } from '../parts/tree-trial.ts';
-import { type Family, range } from '../trial.ts';
+import { deal, drawFit, drawRows, fitProblem } from '../../parts/fit-problem.ts';
+import { drawConstraints } from '../../parts/known-constraints.ts';
+import { drawSize, treeTrial } from '../../parts/tree-trial.ts';
+import { type Family, range } from '../../trial.ts';
 import { drawUnits } from './raw-columns.ts';
 
 /** Quantiles from the median to the tails, with outliers, tied targets, raw columns or constraints. */

@@ -1,6 +1,6 @@
-import { deal, drawFit, fitProblem } from '../parts/fit-problem.ts';
-import { drawSize, treeTrial } from '../parts/tree-trial.ts';
-import { type Family, range } from '../trial.ts';
+import { deal, drawFit, fitProblem } from '../../parts/fit-problem.ts';
+import { drawSize, treeTrial } from '../../parts/tree-trial.ts';
+import { type Family, range } from '../../trial.ts';
 
 /** The powers of one column, as in a calibration curve or a trend over the years. */
 export const polynomial: Family = {

@@ -1,7 +1,7 @@
-import { LOSSES } from '../oracle/losses.ts';
-import { deal, drawFit, drawRows, fitProblem } from '../parts/fit-problem.ts';
-import { treeTrial } from '../parts/tree-trial.ts';
-import type { Family } from '../trial.ts';
+import { LOSSES } from '../../oracle/losses.ts';
+import { deal, drawFit, drawRows, fitProblem } from '../../parts/fit-problem.ts';
+import { treeTrial } from '../../parts/tree-trial.ts';
+import type { Family } from '../../trial.ts';
 
 /**
  * A small table of short decimals, in which a sensor is stuck or logged twice. Its rounding errors lean one way,

@@ -1,7 +1,7 @@
-import type { Dice } from '../dice.ts';
-import { deal, drawFit, drawRows, fitProblem } from '../parts/fit-problem.ts';
-import { drawSize, treeTrial } from '../parts/tree-trial.ts';
-import { type Family, range } from '../trial.ts';
+import type { Dice } from '../../dice.ts';
+import { deal, drawFit, drawRows, fitProblem } from '../../parts/fit-problem.ts';
+import { drawSize, treeTrial } from '../../parts/tree-trial.ts';
+import { type Family, range } from '../../trial.ts';
 import { drawUnits } from './raw-columns.ts';
 
 /** The poisson loss, from counts that are mostly 0, and may have no optimum, to counts in the millions. */
