@@ -11,6 +11,8 @@ import { CHILD, JOINING, PARENT, PEER, STRANGER, TreeNeighbour } from './tree-ne
 
 /** How long a census waits for strangers to answer. */
 const WAIT_PACES = 20;
+/** An open fleet takes in late answers as it does new members, and the pace of a crowded start outlasts the crowding. */
+const OPEN_WAIT_PACES = 5;
 /** Waits for other nodes grow with the tries that a link takes, up to this many times. */
 const LOSS_STRETCH_MAX = 3;
 
@@ -97,6 +99,8 @@ export class SpanningTree {
 
   /** Until then, a census waits for the strangers. */
   get waitsUntil(): number {
+    const { plan, paceMs } = this.context;
+    if (plan.isOpen) return this.enteredAt + OPEN_WAIT_PACES * paceMs;
     return Math.max(this.enteredAt + WAIT_PACES * this.waitUnitMs, this.offers.quietUntil);
   }
 

@@ -36,6 +36,8 @@ const GRACE_PACES = 120;
 const GRACE_PACES_MAX = 600;
 /** Between two solves, the gap between a node's censuses doubles up to this, so that late joiners travel up together. */
 const CENSUS_GAP_PACES_MAX = 64;
+/** An open fleet's root waits only its grace, so a census that came later than that would cost another solve. */
+const OPEN_CENSUS_GAP_PACES_MAX = 4;
 /** An open fleet lacks nobody, and waits only so that those who come together cost one solve. */
 const OPEN_GRACE_PACES = 5;
 const FLOAT32_MAX = 3.4e38;
@@ -250,10 +252,9 @@ export class TreeSums {
     this.countSubtree();
     const { paceMs } = this.links.context;
     if (census.bootDigest !== this.toldDigest) {
+      const gapPacesMax = plan.isOpen ? OPEN_CENSUS_GAP_PACES_MAX : CENSUS_GAP_PACES_MAX;
       const gapPaces =
-        tree.parent && this.censusCount > 0
-          ? Math.min(4 << Math.min(this.censusCount, 8), CENSUS_GAP_PACES_MAX)
-          : 0;
+        tree.parent && this.censusCount > 0 ? Math.min(4 << Math.min(this.censusCount, 8), gapPacesMax) : 0;
       if (now < this.censusAt + gapPaces * paceMs) {
         this.wakeAt = this.censusAt + gapPaces * paceMs;
         return;
