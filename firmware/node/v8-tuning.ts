@@ -1,10 +1,12 @@
 import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 
 /** With more numbers than this, one call of the agent may be long enough to need compiled code from the start. */
 const SMALL_PROBLEM_BYTES_MAX = 2 ** 20;
 const LOAD_WINDOW_MS = 2000;
 /** The share of a core above which the compilers are worth their memory. */
 const LOAD_MAX = 0.2;
+const COLLECTION_GAP_MS = 60_000;
 
 /** Call before the node's modules are loaded. */
 export function favourMemory(): void {
@@ -13,6 +15,11 @@ export function favourMemory(): void {
   // Once V8's compilers have run they hold 5 to 8 MiB, and a node that mostly waits is no faster for them.
   setFlagsFromString('--no-opt');
   setFlagsFromString('--no-sparkplug');
+  // Socket buffers that outlive the young generation are freed only by a full collection. V8 seldom runs one
+  // in so quiet a process, and at five rows a second they pile up by 1 MiB a minute.
+  setFlagsFromString('--expose-gc');
+  const collect: () => void = runInNewContext('gc');
+  setInterval(() => collect(), COLLECTION_GAP_MS).unref();
 }
 
 export function enableCompilers(): void {
