@@ -53,12 +53,12 @@ export function writeFleet(nodes, { problem, network, ...sections } = {}) {
 }
 
 /** Waits until each of the processes says that it holds the optimum of these roster numbers. */
-export function untilSolved(processes, members, status = 'converged') {
+export function untilSolved(processes, members, status = 'converged', timeout = undefined) {
   return eventually(() => {
     for (const node of processes) {
       const state = node.state();
       expect(state).toMatchObject({ status, members: members.length });
       expect(relativeError(state.x, optimumOf(...members))).toBeLessThan(1e-7);
     }
-  });
+  }, timeout);
 }

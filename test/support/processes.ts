@@ -5,8 +5,8 @@ import { onTestFinished, vi } from 'vitest';
 export const MOTEWISE = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
 /** Retries `check` until it stops throwing. The limit is far off, because the machine may be busy. */
-export function eventually(check) {
-  return vi.waitFor(check, { timeout: 60_000, interval: 25 });
+export function eventually(check, timeout = 60_000) {
+  return vi.waitFor(check, { timeout, interval: 25 });
 }
 
 /** Starts a program that is killed when the test ends. `stdout` and `stderr` grow as it writes. */

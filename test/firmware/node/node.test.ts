@@ -51,10 +51,12 @@ needs('mosquitto')(
 
     const stopped = [nodes[2].stop('SIGTERM'), nodes[0].stop('SIGKILL')];
     expect(await Promise.all(stopped)).toEqual([0, 'SIGKILL']);
-    await untilSolved([nodes[1]], [2], 'partial');
+    // The root first waits 120 periods for the others, and up to three times that if a busy host made it repeat frames.
+    await untilSolved([nodes[1]], [2], 'partial', 100_000);
     const availabilities = () => [1, 2, 3].map((id) => latest[`motewise/lab/${id}/availability`]);
     await eventually(() => expect(availabilities()).toEqual(['offline', 'online', 'offline']));
   },
+  180_000,
 );
 
 needs('mosquitto')('state and availability return after a broker restart and after a late will', async () => {
