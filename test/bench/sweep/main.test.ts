@@ -29,7 +29,7 @@ test.each([
 test.each([
   [27, 'stuck', 'rounding that looks like a slope along a constant column'],
   [650, 'raw-columns', 'digits that are lost to the rounding of an offset'],
-  [957, 'collinear', 'the same along a dependent column'],
+  [957, 'collinear', 'rounding that looks like a slope along a dependent column'],
   [2223, 'counts', 'counts of 0 whose ridge gives them an optimum'],
   [6246, 'raw-columns', 'a slope that the logistic loss hides'],
   [10_219, 'separable', 'a step that leaps to where the logistic loss is level'],
